@@ -1,0 +1,82 @@
+package linalg
+
+import (
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+)
+
+// Center returns the view of a whose column j is (a_j - shift[j]) scale[j].
+// Nothing is copied, so a sparse matrix stays sparse. The shift is applied
+// after each product, which loses the digits by which it exceeds the spread
+// of the column.
+func Center(a Matrix, shift, scale []float64) Matrix {
+	if _, n := a.Dims(); len(shift) != n || len(scale) != n {
+		panic(mat.ErrShape)
+	}
+	if c, ok := a.(*centered); ok {
+		both := &centered{c.a, make([]float64, len(shift)), make([]float64, len(shift))}
+		for j, s := range c.scale {
+			if s != 0 {
+				both.shift[j], both.scale[j] = c.shift[j]+shift[j]/s, s*scale[j]
+			}
+		}
+		return both
+	}
+	return &centered{a, shift, scale}
+}
+
+type centered struct {
+	a            Matrix
+	shift, scale []float64
+}
+
+func (c *centered) Dims() (rows, cols int) { return c.a.Dims() }
+func (c *centered) Entries() int           { return c.a.Entries() }
+func (c *centered) T() mat.Matrix          { return mat.Transpose{Matrix: c} }
+func (c *centered) At(i, j int) float64    { return (c.a.At(i, j) - c.shift[j]) * c.scale[j] }
+
+func (c *centered) MulVec(dst, x []float64) {
+	scaled := borrow(len(x))
+	c.a.MulVec(dst, floats.MulTo(scaled.v, x, c.scale))
+	floats.AddConst(-Dot(scaled.v, c.shift), dst)
+	scaled.release()
+}
+
+func (c *centered) MulTransVec(dst, v []float64) {
+	c.a.MulTransVec(dst, v)
+	total, shift, scale := floats.Sum(v), c.shift[:len(dst)], c.scale[:len(dst)]
+	for j := range dst {
+		dst[j] = (dst[j] - total*shift[j]) * scale[j]
+	}
+}
+
+func (c *centered) SelectColumns(index []int) Matrix {
+	return c.over(c.a.SelectColumns(index), index)
+}
+
+// over applies the shifts and scales at index to those columns of c.a.
+func (c *centered) over(columns Matrix, index []int) Matrix {
+	return &centered{columns, choose(c.shift, index), choose(c.scale, index)}
+}
+
+func (c *centered) SelectRows(index []int) Matrix {
+	return &centered{c.a.SelectRows(index), c.shift, c.scale}
+}
+
+func (c *centered) moments(sum, squares []float64) {
+	c.a.moments(sum, squares)
+	m, _ := c.Dims()
+	for j, mu := range c.shift {
+		shifted := sum[j] - float64(m)*mu
+		squares[j] = max(0, squares[j]-mu*(sum[j]+shifted)) * c.scale[j] * c.scale[j]
+		sum[j] = shifted * c.scale[j]
+	}
+}
+
+// columnSums returns the sums of the columns before they are centred.
+func (c *centered) columnSums() []float64 {
+	m, n := c.Dims()
+	sums := make([]float64, n)
+	c.a.MulTransVec(sums, Filled(m, 1))
+	return sums
+}

@@ -1,0 +1,183 @@
+package linalg
+
+import (
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/magma-opt/magma/framework/linalg/internal/kernel"
+)
+
+// Dense is a matrix of float64.
+type Dense struct{ dense[float64] }
+
+// NewDense returns the matrix held in data, which it does not copy. Nil data
+// gives zeros.
+func NewDense(rows, cols int, data []float64, order Order) *Dense {
+	return &Dense{newDense(rows, cols, data, order, nil)}
+}
+
+// Raw returns what NewDense was given.
+func (a *Dense) Raw() ([]float64, Order) { return a.data, a.order }
+
+// Bytes is a matrix of 8-bit integers with one scale a column. It holds
+// images exactly, in an eighth of the memory.
+type Bytes struct{ dense[uint8] }
+
+// NewBytes returns the matrix held in data, which it does not copy, with
+// column j multiplied by scale[j]. A nil scale means ones.
+func NewBytes(rows, cols int, data []uint8, order Order, scale []float64) *Bytes {
+	return &Bytes{newDense(rows, cols, data, order, scale)}
+}
+
+// Raw returns what NewBytes was given.
+func (a *Bytes) Raw() ([]uint8, Order, []float64) { return a.data, a.order, a.scale }
+
+// dense is a list of lines: its columns or its rows, by order. A selection of
+// lines is another such list, over the same memory.
+type dense[T kernel.Element] struct {
+	rows, cols int
+	order      Order
+	lines      [][]T
+	scale      []float64 // of each column; nil for ones
+	data       []T       // the lines end to end; nil in a selection
+}
+
+func newDense[T kernel.Element](rows, cols int, data []T, order Order, scale []float64) dense[T] {
+	if data == nil {
+		data = make([]T, rows*cols)
+	}
+	if len(data) != rows*cols || scale != nil && len(scale) != cols {
+		panic(mat.ErrShape)
+	}
+	count, length := cols, rows
+	if order == RowMajor {
+		count, length = rows, cols
+	}
+	lines := make([][]T, count)
+	for i := range lines {
+		lines[i] = data[i*length : (i+1)*length : (i+1)*length]
+	}
+	return dense[T]{rows: rows, cols: cols, order: order, lines: lines, scale: scale, data: data}
+}
+
+// storage lets a type switch see through Dense and Bytes.
+func (a *dense[T]) storage() *dense[T] { return a }
+
+type stored[T kernel.Element] interface{ storage() *dense[T] }
+
+// Dims returns the numbers of rows and columns.
+func (a *dense[T]) Dims() (rows, cols int) { return a.rows, a.cols }
+
+// Entries returns rows times columns.
+func (a *dense[T]) Entries() int { return a.rows * a.cols }
+
+// T returns the transpose, as a view.
+func (a *dense[T]) T() mat.Matrix { return mat.Transpose{Matrix: a} }
+
+// At returns one entry.
+func (a *dense[T]) At(i, j int) float64 {
+	if a.order == RowMajor {
+		return float64(a.lines[i][j]) * a.scaleOf(j)
+	}
+	return float64(a.lines[j][i]) * a.scaleOf(j)
+}
+
+func (a *dense[T]) scaleOf(j int) float64 {
+	if a.scale == nil {
+		return 1
+	}
+	return a.scale[j]
+}
+
+// SelectColumns implements Matrix.
+func (a *dense[T]) SelectColumns(index []int) Matrix {
+	s := &dense[T]{rows: a.rows, cols: len(index), scale: choose(a.scale, index)}
+	if a.order == ColMajor {
+		s.lines = choose(a.lines, index)
+	} else {
+		s.lines = a.transposed(index)
+	}
+	return s
+}
+
+// transposed copies columns out of rows, a band of rows at a time so that
+// each cache line written is filled at once.
+func (a *dense[T]) transposed(index []int) [][]T {
+	const band = 16
+	columns := newDense[T](a.rows, len(index), nil, ColMajor, nil).lines
+	blocks, size := split(a.rows, 16*a.rows*len(index), 4*band, 64)
+	Parallel(blocks, JobFunc(func(b int) {
+		for from, end := b*size, min((b+1)*size, a.rows); from < end; from += band {
+			rows := a.lines[from:min(from+band, end)]
+			for k, j := range index {
+				column := columns[k][from:][:len(rows)]
+				for i, row := range rows {
+					column[i] = row[j]
+				}
+			}
+		}
+	}))
+	return columns
+}
+
+// SelectRows implements Matrix.
+func (a *dense[T]) SelectRows(index []int) Matrix {
+	if a.order == RowMajor {
+		return &dense[T]{rows: len(index), cols: a.cols, order: RowMajor, lines: choose(a.lines, index), scale: a.scale}
+	}
+	s := newDense[T](len(index), a.cols, nil, ColMajor, a.scale)
+	blocks, size := split(a.cols, 4*s.Entries(), 1, 64)
+	Parallel(blocks, JobFunc(func(b int) {
+		for j := b * size; j < min((b+1)*size, a.cols); j++ {
+			dst, src := s.lines[j][:len(index)], a.lines[j]
+			for k, i := range index {
+				dst[k] = src[i]
+			}
+		}
+	}))
+	return &s
+}
+
+// choose returns the entries of v at index, and nil for nil.
+func choose[T any](v []T, index []int) []T {
+	if v == nil {
+		return nil
+	}
+	chosen := make([]T, len(index))
+	for k, i := range index {
+		chosen[k] = v[i]
+	}
+	return chosen
+}
+
+func (a *dense[T]) moments(sum, squares []float64) {
+	a.MulTransVec(sum, Filled(a.rows, 1))
+	blocks, size := split(a.cols, a.Entries(), 8, 16)
+	Parallel(blocks, JobFunc(func(b int) {
+		from, to := b*size, min((b+1)*size, a.cols)
+		if a.order == RowMajor {
+			for _, row := range a.lines {
+				dst := squares[from:to]
+				for j, v := range row[from:to] {
+					dst[j] += float64(v) * float64(v)
+				}
+			}
+		}
+		for j := from; j < to; j++ {
+			if a.order == ColMajor {
+				squares[j] = sumOfSquares(a.lines[j])
+			}
+			squares[j] *= a.scaleOf(j) * a.scaleOf(j)
+		}
+	}))
+}
+
+func sumOfSquares[T kernel.Element](line []T) float64 {
+	if floats, ok := any(&line).(*[]float64); ok {
+		return kernel.Dot(*floats, *floats)
+	}
+	total := 0
+	for _, v := range line {
+		total += int(v) * int(v)
+	}
+	return float64(total)
+}

@@ -1,0 +1,98 @@
+package linalg
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/magma-opt/magma/framework/linalg/internal/kernel"
+)
+
+// Matrix is a *Dense, a *Bytes, a *Sparse, or a view of one. It never changes
+// its entries, and is safe for concurrent use.
+type Matrix interface {
+	mat.Matrix
+	// MulVec sets dst = A x, skipping the zeros of x where the storage allows.
+	MulVec(dst, x []float64)
+	// MulTransVec sets dst = A' v.
+	MulTransVec(dst, v []float64)
+	// Entries returns the number of stored entries: the work in one product.
+	Entries() int
+	// SelectColumns returns the given columns, stored by column. Dense columns
+	// that are stored so already are shared, not copied.
+	SelectColumns(index []int) Matrix
+	// SelectRows returns the given distinct rows.
+	SelectRows(index []int) Matrix
+
+	// moments sets the sum and the sum of squares of each column.
+	moments(sum, squares []float64)
+}
+
+// Order is the way a dense matrix lies in memory.
+type Order int
+
+// The two orders: Fortran's and C's.
+const (
+	ColMajor Order = iota
+	RowMajor
+)
+
+// Kernels names the instruction set in use: "AVX-512", "AVX2" or "Go".
+func Kernels() string { return kernel.Name() }
+
+// Residual adds A x to r and then sets grad = A' r. A matrix stored by rows
+// is read once for both.
+func Residual(grad, r []float64, a Matrix, x []float64) {
+	if fused, ok := a.(interface {
+		fuse(grad, r, x []float64) bool
+	}); ok && fused.fuse(grad, r, x) {
+		return
+	}
+	ax := borrow(len(r))
+	a.MulVec(ax.v, x)
+	Axpy(r, 1, ax.v)
+	ax.release()
+	a.MulTransVec(grad, r)
+}
+
+// ColumnMoments returns the sum and the sum of squares of each column.
+func ColumnMoments(a Matrix) (sum, squares []float64) {
+	_, n := a.Dims()
+	sum, squares = make([]float64, n), make([]float64, n)
+	a.moments(sum, squares)
+	return sum, squares
+}
+
+// FindNonFinite returns the place of an entry that is NaN or, unless allowInf
+// is set, infinite.
+func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
+	bad := func(v float64) bool { return math.IsNaN(v) || !allowInf && math.IsInf(v, 0) }
+	m, n := a.Dims()
+	if s, ok := a.(*Sparse); ok {
+		for j := range n {
+			for k := s.Ptr[j]; k < s.Ptr[j+1]; k++ {
+				if bad(s.Value[k]) {
+					return int(s.Index[k]), j, true
+				}
+			}
+		}
+		return 0, 0, false
+	}
+	// A column with a finite sum is finite, and the sums cost one fast pass.
+	sums := make([]float64, n)
+	a.MulTransVec(sums, Filled(m, 1))
+	for j, sum := range sums {
+		for i := 0; i < m && sum-sum != 0; i++ {
+			if bad(a.At(i, j)) {
+				return i, j, true
+			}
+		}
+	}
+	return 0, 0, false
+}
+
+func checkShape(a Matrix, rows, cols int) {
+	if m, n := a.Dims(); m != rows || n != cols {
+		panic(mat.ErrShape)
+	}
+}

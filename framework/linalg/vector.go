@@ -1,0 +1,50 @@
+package linalg
+
+import (
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/magma-opt/magma/framework/linalg/internal/kernel"
+)
+
+// Dot returns the inner product of a and the start of b. Long vectors are
+// summed by halves, which keeps the rounding error near that of a short one.
+func Dot(a, b []float64) float64 {
+	if len(a) <= 4096 {
+		return kernel.Dot(a, b)
+	}
+	half := len(a) / 2 &^ 63
+	return Dot(a[:half], b) + Dot(a[half:], b[half:])
+}
+
+// Axpy adds weight times the start of x to dst.
+func Axpy(dst []float64, weight float64, x []float64) { kernel.Axpy(dst, weight, x) }
+
+// Norm returns the Euclidean norm of x.
+func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
+
+// Filled returns n copies of v.
+func Filled(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
+
+// Resize returns v with length n, reusing its storage where that is large
+// enough. The contents are unspecified.
+func Resize[T any](v []T, n int) []T {
+	if n <= cap(v) {
+		return v[:n]
+	}
+	return make([]T, n, max(n, 2*cap(v)))
+}
+
+// scratch is a work vector on loan.
+type scratch struct{ v []float64 }
+
+var scratches = sync.Pool{New: func() any { return new(scratch) }}
+
+func borrow(n int) *scratch {
+	s := scratches.Get().(*scratch)
+	s.v = Resize(s.v, n)
+	return s
+}
+
+func (s *scratch) release() { scratches.Put(s) }
