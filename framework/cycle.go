@@ -1,0 +1,124 @@
+package framework
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+)
+
+// correction is the fate of a coarse correction.
+type correction struct {
+	length  float64 // 0 if it was skipped or rejected
+	skipped bool
+	reason  string
+}
+
+// cycle improves x by one V- or W-cycle from this stage down.
+func (s *stage) cycle(ctx context.Context, x []float64) (c correction, err error) {
+	s.visit(x)
+	if s.next == nil {
+		return correction{length: 1}, s.run(ctx, KindSolve, s.solve, x)
+	}
+	if err = s.run(ctx, KindSmooth, s.pre, x); err != nil {
+		return c, err
+	}
+	if c, err = s.direction(ctx, x); err != nil {
+		return c, err
+	}
+	if !c.skipped {
+		if c.length, err = s.search(x); err != nil {
+			return c, err
+		}
+		if c.length == 0 {
+			c.reason = "rejected: no descent along the coarse direction"
+		}
+	}
+	s.record(KindCorrection, x, c)
+	return c, s.run(ctx, KindSmooth, s.post, x)
+}
+
+// direction sets s.d to the step from x that the stages under s propose.
+func (s *stage) direction(ctx context.Context, x []float64) (correction, error) {
+	if err := s.coarse.Center(ctx, s.xH, x); err != nil {
+		return declined(err)
+	}
+	xH, err := s.coarsePoint()
+	for i, c := 0, (correction{}); err == nil && i < s.cycles && !c.skipped; i++ {
+		if c, err = s.next.cycle(ctx, xH); s.next.next == nil {
+			break // A second solve of the coarsest level has nothing to add.
+		}
+	}
+	if s.mon.enter(s.depth); err == nil {
+		s.coarse.Lift(s.d[:len(x)], x, xH)
+	}
+	return correction{}, err
+}
+
+// nest replaces x with the interpolated solution of the next coarser problem,
+// which starts in the same way. Its error is ErrUnsupported if the model has
+// no such problem.
+func (s *stage) nest(ctx context.Context, x []float64) error {
+	const cycles = 2
+	n, ok := s.coarse.(Nester)
+	if !ok {
+		return errors.ErrUnsupported
+	}
+	s.mon.enter(s.depth)
+	if err := n.Nest(ctx, s.xH); err != nil {
+		return err
+	}
+	xH, err := s.coarsePoint()
+	if err == nil {
+		if err = s.next.nest(ctx, xH); errors.Is(err, errors.ErrUnsupported) {
+			err = nil
+		}
+	}
+	for i := 0; err == nil && i < cycles; i++ {
+		_, err = s.next.cycle(ctx, xH)
+	}
+	if s.mon.enter(s.depth); err == nil {
+		n.Interpolate(x, xH)
+	}
+	return err
+}
+
+// coarsePoint cuts s.xH to the present size of the next level.
+func (s *stage) coarsePoint() ([]float64, error) {
+	n := s.next.level.Dim()
+	if n < 1 || n > len(s.xH) {
+		return nil, fmt.Errorf("level %d has %d variables; it must keep from 1 to the %d of its set-up", s.next.depth, n, len(s.xH))
+	}
+	return s.xH[:n], nil
+}
+
+// declined tells a Skip from a failure.
+func declined(err error) (correction, error) {
+	if skip, ok := errors.AsType[Skip](err); ok {
+		return correction{skipped: true, reason: string(skip)}, nil
+	}
+	return correction{}, err
+}
+
+func (s *stage) visit(x []float64) {
+	s.mon.enter(s.depth)
+	stats := &s.mon.result.Levels[s.depth]
+	stats.Dim, stats.Visits = len(x), stats.Visits+1
+}
+
+func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64) error {
+	if step == nil {
+		return nil
+	}
+	n, err := step(ctx, x)
+	s.mon.result.Levels[s.depth].Steps += n
+	s.record(kind, x, correction{})
+	if err != nil {
+		return err
+	}
+	return ctx.Err()
+}
+
+func (s *stage) record(kind EventKind, x []float64, c correction) {
+	s.mon.record(Event{Kind: kind, Level: s.depth, Dim: len(x), Objective: math.NaN(), Certificate: math.NaN(), Length: c.length, Reason: c.reason})
+}

@@ -1,0 +1,148 @@
+package framework
+
+import (
+	"context"
+	"errors"
+)
+
+// MAGMA is the multilevel accelerated gradient mirror descent algorithm
+// (Hovhannisyan, Parpas and Zafeiriou, arXiv 1509.05715), with the cycle run
+// from y rather than from the coupled point x.
+//
+// An iteration is a few cycles, each kept only if F did not rise, and then one
+// step of AGM. So the O(1/k^2) bound of AGM holds for any coarse model, however
+// bad. While cycles pay, an iteration takes up to 8; when they stop paying,
+// they are tried ever more rarely.
+type MAGMA struct {
+	Cycle
+	// Restart drops the momentum after each iteration with a cycle that paid.
+	// That often helps, and gives up the bound.
+	Restart bool `param:"restart" help:"drop the momentum after a coarse step"`
+	// Coupling is AGM, the default, or a proxy that runs AGM beside the data.
+	Coupling Method
+}
+
+const (
+	maxBurst = 8   // cycles in one iteration
+	maxWait  = 256 // iterations between two cycles
+	// A cycle pays if it does as much for F as this many plain iterations,
+	// or if it brings the certificate to half its best value.
+	cycleCost = 8
+)
+
+// Start implements Method.
+func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterator, error) {
+	if m.Coupling == nil {
+		m.Coupling = AGM{}
+	}
+	if m.Levels == 1 {
+		return m.Coupling.Start(ctx, l, x, env)
+	}
+	finest, err := m.setUp(ctx, l, env)
+	if err != nil {
+		return nil, err
+	}
+	mon := env.monitor
+	return &magma{
+		MAGMA: m, env: env, mon: mon, finest: finest, saved: newVector(l),
+		nest: mon.settings.Start == nil, burst: 1, cycles: 1, wait: 1, target: mon.current.Certificate.Value / 2,
+	}, nil
+}
+
+type magma struct {
+	MAGMA
+	env    Env
+	mon    *monitor
+	finest *stage
+	agm    Iterator // nil until it is needed
+	saved  []float64
+	nest   bool // the nested start is still to come
+
+	burst, cycles int // cycles in this iteration, and those left
+	wait, steps   int // plain steps after them, and those taken
+	misses        int // cycles in a row that did not pay
+
+	target     float64 // a certificate under this pays
+	plainStart float64 // F before the plain steps
+	plainGain  float64 // what each of the last ones did for F
+}
+
+func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, error) {
+	if m.nest {
+		m.nest = false
+		copy(m.saved, y)
+		if err := m.finest.nest(ctx, y); !errors.Is(err, errors.ErrUnsupported) {
+			return m.keep(y, Progress{kind: KindNested}, err)
+		}
+	}
+	if m.steps == m.wait {
+		m.plainGain = (m.plainStart - r.Objective) / float64(m.steps)
+		m.cycles, m.steps = m.burst, 0
+	}
+	if m.cycles > 0 {
+		return m.cycle(ctx, y)
+	}
+	return m.couple(ctx, y, r)
+}
+
+func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
+	result, before := &m.mon.result, m.mon.current.Objective
+	result.Iterations, result.Tried = m.mon.done+1, result.Tried+1
+	copy(m.saved, y)
+	c, err := m.finest.cycle(ctx, y)
+	p, err := m.keep(y, Progress{kind: KindCycle, Length: c.length, reason: c.reason}, err)
+	if p.Length > 0 {
+		result.Accepted++
+	}
+	now := m.mon.current
+	m.schedule(p.Length > 0 && before-now.Objective > cycleCost*max(0, m.plainGain) || now.Certificate.Value < m.target)
+	m.target = min(m.target, now.Certificate.Value/2)
+	return p, err
+}
+
+// keep assesses y, and puts the saved point back if F rose.
+func (m *magma) keep(y []float64, p Progress, err error) (Progress, error) {
+	if err != nil {
+		return Progress{}, err
+	}
+	a, err := m.mon.assessor.assess(y)
+	if err == nil && NoWorse(m.finest.level, m.saved, y, m.mon.current.Objective, a.Objective) {
+		m.mon.current, p.assessed = a, true
+		return p, nil
+	}
+	copy(y, m.saved)
+	return Progress{kind: p.kind, Unchanged: true, reason: "rejected: the objective rose"}, err
+}
+
+// schedule plans what follows a cycle.
+func (m *magma) schedule(paid bool) {
+	if !paid {
+		m.cycles, m.burst = 0, 1
+		if m.misses++; m.misses > 2 {
+			m.wait = min(2*m.wait, maxWait)
+		}
+		return
+	}
+	m.misses, m.wait = 0, max(1, m.wait/4)
+	if m.cycles--; m.cycles == 0 && m.wait == 1 {
+		m.burst = min(2*m.burst+1, maxBurst)
+	}
+	if m.Restart {
+		m.agm = nil
+	}
+}
+
+func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress, err error) {
+	if m.agm == nil {
+		if m.agm, err = m.Coupling.Start(ctx, m.finest.level, y, m.env); err != nil {
+			return p, err
+		}
+	}
+	if m.steps == 0 {
+		m.plainStart = r.Objective
+	}
+	r.Iterations = min(r.Iterations, m.wait-m.steps)
+	p, err = m.agm.Advance(ctx, y, r)
+	m.steps += p.Iterations
+	return p, err
+}

@@ -1,0 +1,118 @@
+package framework
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+)
+
+// Settings control a solve. The zero value works. For a time limit, give the
+// context a deadline.
+type Settings struct {
+	// Start is the first point. The default is the feasible point nearest 0,
+	// which a coarse model may replace with a nested start.
+	Start []float64
+	// Tolerance is what the certificate must reach. The default is 1e-6.
+	Tolerance float64
+	// StopOnMapping applies the tolerance to |x - prox(x)| instead. That is the
+	// stop of the MAGMA paper. It is not scaled, and proves nothing.
+	StopOnMapping bool
+	// MaxIterations defaults to a million.
+	MaxIterations int
+	// EveryIteration assesses and records each iteration. Otherwise a run of
+	// plain gradient steps is assessed once, after up to 100 of them.
+	EveryIteration bool
+	Seed           uint64
+	Recorder       Recorder
+}
+
+// Result is the outcome of a solve.
+type Result struct {
+	Status Status
+	// Cause explains a status that a part or the context brought about.
+	Cause error
+	// X met the stopping test or, failing that, is the best point seen.
+	X []float64
+	// Assessment is that of X. It is NaN if the solve ended before the first one.
+	Assessment
+	Tolerance float64
+	// Iterations counts those begun.
+	Iterations int
+	// Tried counts the cycles on the finest level, and Accepted those whose
+	// coarse correction was kept.
+	Tried, Accepted int
+	// Levels runs from the finest to the coarsest.
+	Levels  []LevelStats
+	Elapsed time.Duration
+}
+
+// LevelStats is the work done on one level, apart from those under it.
+type LevelStats struct {
+	Dim    int // at the last visit
+	Visits int // by the cycle
+	Steps  int // of the method, the smoother and the coarse solver
+	Time   time.Duration
+}
+
+// Solve minimises l with method m. It returns an error only if it refuses to
+// begin; everything later is a Status, with the best point in the Result.
+func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) {
+	if err := s.validate(l); err != nil {
+		return nil, err
+	}
+	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, 1e-6), cmp.Or(s.MaxIterations, 1_000_000)
+	x := newVector(l)
+	copy(x, s.Start)
+	project(l, x)
+	mon := newMonitor(l, s, x)
+	if err := mon.observe(x, Progress{kind: KindStart}); err != nil {
+		return mon.finish(err), nil
+	}
+	it, err := m.Start(ctx, l, x, Env{Seed: s.Seed, monitor: mon})
+	if _, ends := StatusOf(mon.explain(err)); err != nil && !ends {
+		return nil, err
+	}
+	for err == nil {
+		if err = cmp.Or(mon.verdict(), context.Cause(ctx)); err != nil {
+			break
+		}
+		var p Progress
+		if p, err = it.Advance(ctx, x, mon.request()); err == nil {
+			err = mon.observe(x, p)
+		}
+	}
+	if _, ends := StatusOf(err); !ends && ctx.Err() != nil {
+		err = errors.Join(ctx.Err(), err)
+	}
+	return mon.finish(err), nil
+}
+
+func (s Settings) validate(l Level) error {
+	bad := slices.IndexFunc(s.Start, func(v float64) bool { return !finite(v) })
+	switch {
+	case l.Dim() < 1:
+		return errors.New("the problem has no variables")
+	case s.Start != nil && len(s.Start) != l.Dim():
+		return fmt.Errorf("the start has %d entries and the problem %d variables", len(s.Start), l.Dim())
+	case bad >= 0:
+		return fmt.Errorf("entry %d of the start is %v", bad+1, s.Start[bad])
+	case s.Tolerance < 0 || !finite(s.Tolerance):
+		return fmt.Errorf("the tolerance is %v; it must be positive", s.Tolerance)
+	case s.MaxIterations < 0:
+		return fmt.Errorf("the iteration limit is %d; it must be positive", s.MaxIterations)
+	}
+	return nil
+}
+
+// project moves x into the domain of g, if it is outside.
+func project(l Level, x []float64) {
+	if g := l.Term(); math.IsInf(g.Value(x), 1) {
+		g.Prox(x, x, math.SmallestNonzeroFloat32)
+	}
+}
+
+func finite(v float64) bool { return v-v == 0 }

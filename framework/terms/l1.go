@@ -1,0 +1,50 @@
+package terms
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// L1 is Lambda |x|_1. Its zero value is the term 0.
+type L1 struct{ Lambda float64 }
+
+// Value implements framework.Term.
+func (g L1) Value(x []float64) float64 { return g.Lambda * norm1(x) }
+
+// norm1 sums by halves, to keep the rounding error of a long sum small.
+func norm1(x []float64) float64 {
+	if len(x) <= 512 {
+		return floats.Norm(x, 1)
+	}
+	return norm1(x[:len(x)/2]) + norm1(x[len(x)/2:])
+}
+
+// Prox implements framework.Term.
+func (g L1) Prox(dst, v []float64, step float64) {
+	t, dst := step*g.Lambda, dst[:len(v)]
+	for i, u := range v {
+		dst[i] = Shrink(u, t)
+	}
+}
+
+// Shrink moves v towards 0 by t, and stops there.
+func Shrink(v, t float64) float64 {
+	// a + |a| is max(2a, 0) without a branch, and adding 0 turns -0 into 0.
+	a := math.Abs(v) - t
+	return math.Copysign((a+math.Abs(a))/2, v) + 0
+}
+
+// Smoothed implements framework.Smoothable.
+func (g L1) Smoothed(grad, x []float64, mu float64) (sum float64) {
+	for i, v := range x {
+		root := math.Sqrt(mu*mu + v*v)
+		if sum += root; grad != nil {
+			grad[i] += g.Lambda * v / root
+		}
+	}
+	return g.Lambda * sum
+}
+
+// Curvature implements framework.Smoothable.
+func (g L1) Curvature(mu float64) float64 { return g.Lambda / mu }
