@@ -1,5 +1,7 @@
 package framework
 
+import "github.com/magma-opt/magma/framework/linalg"
+
 // Level is one composite problem, min f(x) + g(x). Its methods leave their
 // inputs unchanged and keep no reference to them.
 type Level interface {
@@ -86,6 +88,12 @@ type Structured interface {
 // the generic model f(x + P d), which costs as much as f.
 type Coarsener interface {
 	Coarsen(t *Transfer) (Level, error)
+}
+
+// Regression is a Level whose f is |Ax - b|^2 / 2, or |Ax + e - b|^2 / 2 if it
+// has more variables than A has columns: they are then x followed by e.
+type Regression interface {
+	Regression() (a linalg.Matrix, b []float64)
 }
 
 // Remote is a Level that lives elsewhere.
