@@ -1,0 +1,96 @@
+// Aggregation gives each group of closely related variables one coarse variable.
+// It needs no grid, and assumes only that the error which a smoother leaves is
+// nearly constant, up to sign, within a group.
+
+package operators
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linalg"
+)
+
+// Aggregation groups variables by the strength of their couplings if the level
+// has a Graph, by the correlation of their columns if it has a Sketch, and
+// otherwise in pairs of neighbours.
+type Aggregation struct {
+	Plain    bool    `param:"plain" help:"on a graph, keep the prolongation constant on each group instead of smoothing it"`
+	Strength float64 `param:"strength" help:"on a graph, the fraction of a variable's strongest coupling from which a coupling is strong (default 0.25)"`
+}
+
+// Uses implements framework.TransferOperator.
+func (Aggregation) Uses() framework.Uses { return framework.Uses{Graph: true, Sketch: true} }
+
+// Build implements framework.TransferOperator.
+func (a Aggregation) Build(ctx context.Context, s framework.Structure) (*framework.Transfer, error) {
+	if !(a.Strength >= 0 && a.Strength <= 1) {
+		return nil, fmt.Errorf("the strength of aggregation is %v; it must be between 0 and 1", a.Strength)
+	}
+	if s.Size < 2 {
+		return nil, framework.ErrCoarsest
+	}
+	var p *linalg.Sparse
+	switch {
+	case s.Graph != nil:
+		if s.Graph.Rows != s.Size || s.Graph.Cols != s.Size {
+			return nil, fmt.Errorf("the graph is %d x %d, for %d variables", s.Graph.Rows, s.Graph.Cols, s.Size)
+		}
+		p = a.onGraph(s.Graph)
+	case s.Sketch != nil:
+		if _, cols := s.Sketch.Dims(); cols != s.Size {
+			return nil, fmt.Errorf("the sketch has %d columns, for %d variables", cols, s.Size)
+		}
+		p = aggregateSketch(ctx, s.Sketch)
+	default:
+		g := newAggregates(s.Size)
+		for i := range g.of {
+			g.of[i] = int32(i / 2)
+		}
+		g.count = (s.Size + 1) / 2
+		p = g.prolongation(linalg.Filled(s.Size, 1))
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	if p.Cols == 0 || p.Cols == s.Size {
+		return nil, framework.ErrCoarsest
+	}
+	// R averages over a group of the mean size.
+	return &framework.Transfer{P: p, Sigma: float64(p.Cols) / float64(s.Size)}, nil
+}
+
+// aggregates assigns variables to groups.
+type aggregates struct {
+	of    []int32 // the group of each variable, or ungrouped
+	count int
+}
+
+const ungrouped = -1
+
+func newAggregates(n int) *aggregates {
+	g := &aggregates{of: make([]int32, n)}
+	for i := range g.of {
+		g.of[i] = ungrouped
+	}
+	return g
+}
+
+// found puts i in a new group.
+func (g *aggregates) found(i int32) {
+	g.of[i] = int32(g.count)
+	g.count++
+}
+
+// prolongation returns the matrix with weight[i] in the column of i's group.
+func (g *aggregates) prolongation(weight []float64) *linalg.Sparse {
+	r := &linalg.Sparse{Rows: g.count, Cols: len(g.of), Ptr: make([]int, len(g.of)+1)}
+	for i, group := range g.of {
+		if group != ungrouped {
+			r.Index, r.Value = append(r.Index, group), append(r.Value, weight[i])
+		}
+		r.Ptr[i+1] = len(r.Index)
+	}
+	return r.Transpose()
+}
