@@ -1,0 +1,53 @@
+package terms
+
+import "math"
+
+// GroupL2 is the group lasso penalty: Lambda times the sum of the 2-norms of the
+// groups. Each group lists the indices of its variables, from 0. Groups do not
+// overlap, and a variable that is in none is free.
+type GroupL2 struct {
+	Groups [][]int
+	Lambda float64
+}
+
+// root returns sqrt(mu^2 + |x_group|^2).
+func root(x []float64, group []int, mu float64) float64 {
+	sum := mu * mu
+	for _, i := range group {
+		sum += x[i] * x[i]
+	}
+	return math.Sqrt(sum)
+}
+
+// Value implements framework.Term.
+func (g GroupL2) Value(x []float64) float64 { return g.Smoothed(nil, x, 0) }
+
+// Prox implements framework.Term.
+func (g GroupL2) Prox(dst, v []float64, step float64) {
+	copy(dst, v)
+	for _, group := range g.Groups {
+		scale := 0.0
+		if norm := root(dst, group, 0); norm != 0 {
+			scale = Shrink(norm, step*g.Lambda) / norm
+		}
+		for _, i := range group {
+			dst[i] = scale*dst[i] + 0 // Adding 0 turns -0 into 0.
+		}
+	}
+}
+
+// Smoothed implements framework.Smoothable.
+func (g GroupL2) Smoothed(grad, x []float64, mu float64) (sum float64) {
+	for _, group := range g.Groups {
+		norm := root(x, group, mu)
+		if sum += norm; grad != nil {
+			for _, i := range group {
+				grad[i] += g.Lambda * x[i] / norm
+			}
+		}
+	}
+	return g.Lambda * sum
+}
+
+// Curvature implements framework.Smoothable.
+func (g GroupL2) Curvature(mu float64) float64 { return g.Lambda / mu }
