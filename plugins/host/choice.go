@@ -1,0 +1,165 @@
+package host
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/params"
+	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/plugins/internal/stock"
+	"github.com/magma-opt/magma/problems"
+)
+
+// Choice names a method and the parts of its cycle. The problem's recipes fill
+// in what is left empty, and a one-level method leaves the cycle unused.
+type Choice struct {
+	// Method defaults to magma.
+	Method                            string
+	Operator, Model, Smoother, Solver string
+	// Levels and W are those of framework.Cycle.
+	Levels int
+	W      bool
+	// Set maps "part.key" to the value of a parameter. The part is given by its
+	// name or its kind; magma also stands for magma-classic.
+	Set map[string]string
+}
+
+// generic suits any level.
+var generic = problems.Recipe{Model: "smoothed", Operator: "full-weighting", Smoother: "prox-gradient", Solver: "mfista"}
+
+// slot is the place in a Choice for a part of one kind.
+type slot struct {
+	kind Kind
+	name *string
+}
+
+func (c *Choice) slots() []slot {
+	return []slot{{Method, &c.Method}, {Operator, &c.Operator}, {CoarseModel, &c.Model}, {Smoother, &c.Smoother}, {CoarseSolver, &c.Solver}}
+}
+
+// parts looks up every name that the choice gives.
+func (c *Catalog) parts(ctx context.Context, choice Choice) (parts []Part, err error) {
+	for _, s := range choice.slots() {
+		if *s.name == "" {
+			continue
+		}
+		p, err := c.Find(ctx, s.kind, *s.name)
+		if err != nil {
+			return nil, err
+		}
+		parts = append(parts, p)
+	}
+	return parts, nil
+}
+
+// multilevel reports whether the named method runs a cycle.
+func (c *Catalog) multilevel(method string) bool {
+	p, _ := part.Find(c.linked, Method, method)
+	m, _ := p.Value.(framework.Method)
+	return stock.WithCycle(m, framework.Cycle{}, nil) != nil
+}
+
+// resolve fills in a choice from the recipes, and returns its parts.
+func (c *Catalog) resolve(ctx context.Context, choice Choice, recipes []problems.Recipe) (Choice, []Part, error) {
+	choice.Method = cmp.Or(choice.Method, "magma")
+	if _, err := c.parts(ctx, choice); err != nil {
+		return choice, nil, err
+	}
+	if c.multilevel(choice.Method) {
+		scores := func(operator string) bool {
+			p, _ := c.Find(ctx, Operator, cmp.Or(operator, generic.Operator))
+			return p.uses.Scores
+		}
+		if choice.Method != "magma" && !scores(choice.Operator) {
+			choice.Model = cmp.Or(choice.Model, generic.Model)
+		}
+		r := recipeFor(choice, append(slices.Clone(recipes), generic), scores)
+		choice.Model = cmp.Or(choice.Model, r.Model, generic.Model)
+		choice.Operator = cmp.Or(choice.Operator, r.Operator, generic.Operator)
+		choice.Smoother = cmp.Or(choice.Smoother, r.Smoother, generic.Smoother)
+		choice.Solver = cmp.Or(choice.Solver, r.Solver, generic.Solver)
+	} else {
+		choice = Choice{Method: choice.Method, Set: choice.Set}
+	}
+	parts, err := c.parts(ctx, choice)
+	return choice, parts, err
+}
+
+// recipeFor returns the first recipe with the model and the operator that were
+// named or, failing that, the nearest. A smoother or a solver that was named
+// only replaces that of the recipe.
+func recipeFor(c Choice, recipes []problems.Recipe, scores func(operator string) bool) problems.Recipe {
+	for _, suits := range []func(problems.Recipe) bool{
+		func(r problems.Recipe) bool {
+			return cmp.Or(c.Model, r.Model) == r.Model && cmp.Or(c.Operator, r.Operator) == r.Operator
+		},
+		func(r problems.Recipe) bool { return c.Model != "" && r.Model == c.Model },
+		func(r problems.Recipe) bool { return c.Model == "" && scores(r.Operator) == scores(c.Operator) },
+		func(r problems.Recipe) bool { return r.Model == generic.Model },
+	} {
+		if i := slices.IndexFunc(recipes, suits); i >= 0 {
+			return recipes[i]
+		}
+	}
+	return generic
+}
+
+// answersTo reports whether prefix, in "prefix.key", stands for p.
+func (p Part) answersTo(prefix string) bool {
+	return prefix == p.Name || prefix == string(p.Kind) || p.Kind == Method && p.Name == "magma-classic" && prefix == "magma"
+}
+
+// takes returns the parameter of p that a setting names, if there is one.
+func (p Part) takes(setting string) (key string, ok bool) {
+	prefix, key, _ := strings.Cut(setting, ".")
+	return key, p.answersTo(prefix) && slices.ContainsFunc(p.Params, func(q params.Param) bool { return q.Name == key })
+}
+
+// values returns the settings that are meant for p.
+func (p Part) values(set map[string]string) map[string]string {
+	values := map[string]string{}
+	for _, setting := range slices.Sorted(maps.Keys(set)) {
+		if key, ok := p.takes(setting); ok {
+			values[key] = set[setting]
+		}
+	}
+	return values
+}
+
+// checkSettings refuses a setting that none of the parts takes.
+func checkSettings(set map[string]string, parts []Part) error {
+	for _, setting := range slices.Sorted(maps.Keys(set)) {
+		prefix, key, dotted := strings.Cut(setting, ".")
+		if !dotted {
+			return fmt.Errorf("the setting %q is not of the form part.key", setting)
+		}
+		var names, keys []string
+		known := false
+		for _, p := range parts {
+			names = append(names, p.Name)
+			if p.answersTo(prefix) {
+				known = true
+				for _, q := range p.Params {
+					keys = append(keys, q.Name)
+				}
+			}
+		}
+		if !known {
+			return fmt.Errorf("the setting %s names no part in use (they are: %s)", setting, distinct(names))
+		}
+		if !slices.Contains(keys, key) {
+			return fmt.Errorf("the setting %s is unknown: %s has no parameter %q (it has: %s)", setting, prefix, key, distinct(keys))
+		}
+	}
+	return nil
+}
+
+func distinct(names []string) string {
+	slices.Sort(names)
+	return cmp.Or(strings.Join(slices.Compact(names), ", "), "none")
+}
