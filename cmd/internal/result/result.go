@@ -10,6 +10,8 @@ type Run struct {
 	Method  string `json:"method"`
 	// Parts is absent for a method on one level.
 	Parts Parts `json:"parts,omitzero"`
+	// Stop is the test that the tolerance was applied to.
+	Stop string `json:"stop"`
 	Point
 	// Cause explains a status that a part or a plugin brought about.
 	Cause string `json:"cause,omitempty"`
@@ -21,6 +23,12 @@ type Run struct {
 	Plugins     []Plugin    `json:"plugins"`
 	Path        []Point     `json:"path,omitempty"`
 }
+
+// The stopping tests.
+const (
+	StopCertificate = "certificate"
+	StopMapping     = "gradient-mapping"
+)
 
 // Point is the quality of one answer.
 type Point struct {
@@ -74,4 +82,27 @@ type Plugin struct {
 	Name string `json:"name"`
 	Kind string `json:"kind"`
 	PID  int    `json:"pid"`
+}
+
+// Comparison is the outcome of "magma compare".
+type Comparison struct {
+	Runs []Contender `json:"runs"`
+}
+
+// Contender is one method of a comparison. Its Run is the trial of median time
+// or, if some did not converge, the first of those.
+type Contender struct {
+	Label string `json:"label"`
+	Run
+	Trials []Trial `json:"trials"`
+}
+
+// Trial is one of a contender's solves.
+type Trial struct {
+	// Start numbers the random starts from 1. It is 0 for any other.
+	Start      int              `json:"start"`
+	Status     framework.Status `json:"status"`
+	Objective  Number           `json:"objective"`
+	Iterations int              `json:"iterations"`
+	Seconds    float64          `json:"seconds"`
 }

@@ -1,0 +1,113 @@
+package display
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/magma-opt/magma/cmd/internal/result"
+)
+
+// shown is the number of coefficients in a summary.
+const shown = 10
+
+// Summary writes what a person wants to know of a solve. The entries of the
+// answer are listed if they have names, or are few.
+func Summary(w io.Writer, r *result.Run, answer []float64, names []string) {
+	fmt.Fprintln(w, Plain(r.Problem+" by "+Method(r)))
+	for _, t := range []Table{levels(r), path(r), facts(r, len(answer)), coefficients(answer, names)} {
+		if len(t.Rows) > 0 {
+			fmt.Fprintln(w)
+			t.Print(w, "  ")
+		}
+	}
+}
+
+// Method names the method of a run with its parts.
+func Method(r *result.Run) string {
+	p := r.Parts
+	if p == (result.Parts{}) {
+		return r.Method
+	}
+	return fmt.Sprintf("%s (model %s, operator %s, smoother %s, solver %s)", r.Method, p.CoarseModel, p.Operator, p.Smoother, p.CoarseSolver)
+}
+
+func levels(r *result.Run) Table {
+	t := Table{Align: "rrrrr", Header: []string{"level", "variables", "visits", "steps", "time"}}
+	for i, l := range r.Levels {
+		t.Add(strconv.Itoa(i), Count(l.Dim), Count(l.Visits), Count(l.Steps), Seconds(l.Seconds))
+	}
+	return t
+}
+
+// path has a column for each detail that changes along the path.
+func path(r *result.Run) Table {
+	t := Table{Align: "r", Header: []string{"point"}}
+	varying := slices.DeleteFunc(slices.Sorted(maps.Keys(r.Details)), func(name string) bool {
+		return !slices.ContainsFunc(r.Path, func(p result.Point) bool { return p.Details[name] != r.Details[name] })
+	})
+	for _, name := range varying {
+		t.Align, t.Header = t.Align+"r", append(t.Header, Words(name))
+	}
+	t.Align, t.Header = t.Align+"rrrl", append(t.Header, "non-zeros", "objective", "certificate", "status")
+	for k, p := range r.Path {
+		row := []string{strconv.Itoa(k + 1)}
+		for _, name := range varying {
+			row = append(row, p.Details[name].String())
+		}
+		t.Add(append(row, Count(p.Nonzeros), Objective(float64(p.Objective)), Small(float64(p.Certificate.Value)), string(p.Status))...)
+	}
+	return t
+}
+
+func facts(r *result.Run, size int) Table {
+	t, c := Table{Align: "ll"}, r.Certificate
+	status := fmt.Sprintf("%s after %s", r.Status, Counted(r.Iterations, "iteration"))
+	if r.Cycles > 0 {
+		status += fmt.Sprintf(" and %s (%s accepted)", Counted(r.Cycles, "cycle"), Count(r.CoarseSteps.Accepted))
+	}
+	t.Add("status", status)
+	t.Add("objective", Objective(float64(r.Objective)))
+	bound := fmt.Sprintf("tolerance %g", c.Tolerance)
+	if r.Stop == result.StopMapping {
+		bound = fmt.Sprintf("the stop was |x - prox(x)| < %g, which proves nothing", c.Tolerance)
+	}
+	t.Add("certificate", fmt.Sprintf("%s %s (%s)", Words(cmp.Or(c.Kind, "value")), Small(float64(c.Value)), bound))
+	t.Add("time", fmt.Sprintf("%s to solve, %s to load, %s in all", Seconds(r.Seconds.Solve), Seconds(r.Seconds.Load), Seconds(r.Seconds.Total)))
+	t.Add("non-zeros", Count(r.Nonzeros)+" of "+Count(size))
+	for _, name := range slices.Sorted(maps.Keys(r.Details)) {
+		if name != "nonzeros" {
+			t.Add(Words(name), r.Details[name].String())
+		}
+	}
+	return t
+}
+
+func coefficients(answer []float64, names []string) Table {
+	t := Table{Align: "lr", Header: []string{"variable", "value"}}
+	if names == nil && len(answer) > shown {
+		return t
+	}
+	var order []int
+	for i, v := range answer {
+		if v != 0 || len(answer) <= shown {
+			order = append(order, i)
+		}
+	}
+	if len(answer) > shown {
+		t.Header[0] = "largest"
+		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(math.Abs(answer[j]), math.Abs(answer[i])) })
+	}
+	for _, i := range order[:min(shown, len(order))] {
+		name := "x" + strconv.Itoa(i+1)
+		if i < len(names) {
+			name = names[i]
+		}
+		t.Add(name, fmt.Sprintf("%#.7g", answer[i]+0))
+	}
+	return t
+}
