@@ -22,7 +22,7 @@ type AGM struct{}
 
 // Start implements Method.
 func (AGM) Start(_ context.Context, l Level, x []float64, _ Env) (Iterator, error) {
-	return &agm{level: l, step: NewProxStep(l), z: slices.Clone(x), x: newVector(l), grad: newVector(l), p: newVector(l)}, nil
+	return &agm{level: l, step: NewProxStep(l), z: slices.Clone(x), x: NewVector(l), grad: NewVector(l), p: NewVector(l)}, nil
 }
 
 type agm struct {

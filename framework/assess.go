@@ -37,7 +37,7 @@ func (a *assessor) assess(x []float64) (Assessment, error) {
 
 func (a *assessor) byMapping(x []float64) (Assessment, error) {
 	if a.step == nil {
-		origin := newVector(a.level)
+		origin := NewVector(a.level)
 		project(a.level, origin)
 		// f may be undefined there; the first point then serves instead.
 		if distance, err := a.mapping(origin); err == nil {
@@ -55,7 +55,7 @@ func (a *assessor) byMapping(x []float64) (Assessment, error) {
 // mapping returns |x - prox(x)|.
 func (a *assessor) mapping(x []float64) (float64, error) {
 	if a.step == nil {
-		a.step, a.grad, a.p = NewProxStep(a.level), newVector(a.level), newVector(a.level)
+		a.step, a.grad, a.p = NewProxStep(a.level), NewVector(a.level), NewVector(a.level)
 	}
 	a.f = a.level.Eval(a.grad, x)
 	_, distance, err := a.step.Take(a.p, nil, x, a.grad, a.f)

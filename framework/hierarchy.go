@@ -77,7 +77,7 @@ func (c Cycle) bind(ctx context.Context, s *stage) error {
 	}
 	under := s.coarse.Level()
 	s.next = &stage{level: under, depth: s.depth + 1, mon: s.mon}
-	s.xH, s.d, s.cycles = newVector(under), newVector(s.level), 1
+	s.xH, s.d, s.cycles = NewVector(under), NewVector(s.level), 1
 	if c.W {
 		s.cycles = 2
 	}

@@ -131,7 +131,8 @@ func StructureOf(l Level, uses Uses) (s Structure) {
 
 func objective(l Level, x []float64) float64 { return l.Eval(nil, x) + l.Term().Value(x) }
 
-func newVector(l Level) []float64 {
+// NewVector returns a zero vector of the size of l, placed where l reads it fastest.
+func NewVector(l Level) []float64 {
 	if r, ok := l.(Remote); ok {
 		return r.NewVector(l.Dim())
 	}

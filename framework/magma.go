@@ -44,7 +44,7 @@ func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterat
 	}
 	mon := env.monitor
 	return &magma{
-		MAGMA: m, env: env, mon: mon, finest: finest, saved: newVector(l),
+		MAGMA: m, env: env, mon: mon, finest: finest, saved: NewVector(l),
 		nest: mon.settings.Start == nil, burst: 1, cycles: 1, wait: 1, target: mon.current.Certificate.Value / 2,
 	}, nil
 }

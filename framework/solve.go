@@ -65,7 +65,7 @@ func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) 
 		return nil, err
 	}
 	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, 1e-6), cmp.Or(s.MaxIterations, 1_000_000)
-	x := newVector(l)
+	x := NewVector(l)
 	copy(x, s.Start)
 	project(l, x)
 	mon := newMonitor(l, s, x)

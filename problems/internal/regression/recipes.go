@@ -1,0 +1,23 @@
+package regression
+
+import "github.com/magma-opt/magma/problems"
+
+// Recipes lists the parts that suit LASSO and bucket. A support level needs no
+// smoother: its solver is exact, and a gradient step would fill in the zeros.
+func Recipes() []problems.Recipe {
+	return []problems.Recipe{
+		{Model: "support", Operator: "support", Smoother: "none", Solver: "auto"},
+		{Model: "smoothed", Operator: "full-weighting", Smoother: "prox-gradient", Solver: "mfista"},
+	}
+}
+
+// Nonzeros returns the detail that counts the non-zero entries of x.
+func Nonzeros(name string, x []float64) problems.Detail {
+	d := problems.Detail{Name: name}
+	for _, v := range x {
+		if v != 0 {
+			d.Value++
+		}
+	}
+	return d
+}

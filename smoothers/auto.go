@@ -1,0 +1,46 @@
+package smoothers
+
+import (
+	"context"
+
+	"github.com/magma-opt/magma/framework"
+)
+
+// Auto picks the solver of a support level from its data: ProxNewton for a Huber
+// loss, CoordinateDescent for sparse columns or very many, and otherwise
+// ActiveSet. Sparse columns go over to ActiveSet once coordinate descent has
+// spent as much in one call as a factorisation would, which is how strong
+// correlation shows.
+type Auto struct{}
+
+// maxGram is the most columns that Auto factors: their Gram matrix takes 300 MB.
+const maxGram = 6000
+
+// SolveOn implements framework.CoarseSolver.
+func (Auto) SolveOn(l framework.Level) (framework.Step, error) {
+	if _, ok := l.(huberLevel); ok {
+		return ProxNewton{}.SolveOn(l)
+	}
+	data, err := plainLasso("auto", l)
+	if err != nil {
+		return nil, err
+	}
+	exact := &activeSet{level: l, data: data}
+	sweeping, err := CoordinateDescent{}.bind(l)
+	usual, correlated := sweeping.sweeps, false
+	return func(ctx context.Context, x []float64) (int, error) {
+		a, _ := data.Regression()
+		m, n := a.Dims()
+		if n > maxGram {
+			sweeping.sweeps = usual
+			return sweeping.step(ctx, x)
+		}
+		if correlated || a.Entries() > m*n/10 {
+			return exact.step(ctx, x)
+		}
+		sweeping.sweeps = 30 + n*n*n/(20*(a.Entries()+n))
+		sweeps, err := sweeping.step(ctx, x)
+		correlated = sweeps == sweeping.sweeps
+		return sweeps, err
+	}, err
+}

@@ -1,0 +1,104 @@
+package smoothers
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/smoothers/internal/gramqp"
+)
+
+// ProxNewton minimises sum huber_w(Ax - b)/w + |x|_1, the support level of
+// bucket, by the proximal Newton method (Lee, Sun and Saunders, SIAM J. Optim.
+// 24, 2014). The Hessian is the Gram matrix of the rows whose residual is
+// within the width w, over w. It may be singular, so it is damped in proportion
+// to the violation of optimality. The line search is exact.
+type ProxNewton struct {
+	Steps int `param:"steps" help:"most Newton steps in a call (default 4, and four times as many at the final width)"`
+}
+
+// huberLevel is a level whose f is (lambda/width) sum huber_width(Ax - b), and
+// whose g is lambda |x|_1.
+type huberLevel interface {
+	framework.Level
+	Huber() (a linalg.Matrix, b []float64, width float64)
+}
+
+// SolveOn implements framework.CoarseSolver.
+func (p ProxNewton) SolveOn(l framework.Level) (framework.Step, error) {
+	h, ok := l.(huberLevel)
+	if !ok {
+		return nil, errors.New("prox-newton needs a Huber loss, as on the support level of bucket")
+	}
+	if p.Steps < 0 {
+		return nil, fmt.Errorf("prox-newton needs a positive number of steps, not %d", p.Steps)
+	}
+	return (&newton{level: h, steps: cmp.Or(p.Steps, 4)}).step, nil
+}
+
+type newton struct {
+	level huberLevel
+	steps int
+	qp    gramqp.Solver
+	line  huberLine
+
+	inside        []int
+	r, u, q       []float64 // the residual, its clipped value, and its change
+	grad, next, d []float64
+}
+
+func (s *newton) step(ctx context.Context, x []float64) (int, error) {
+	a, b, width := s.level.Huber()
+	m, n := a.Dims()
+	s.r, s.u, s.q = residualOf(s.r, a, x, b), linalg.Resize(s.u, m), linalg.Resize(s.q, m)
+	s.grad, s.d = linalg.Resize(s.grad, n), linalg.Resize(s.d, n)
+	_, squares := linalg.ColumnMoments(a)
+	// A wide loss is only a stage on the way, and needs no more than a rough answer.
+	steps, enough := s.steps, 0.1
+	if width <= l1Weight(s.level) {
+		steps, enough = 4*steps, 1e-11
+	}
+	for step := range steps {
+		s.clip(width)
+		a.MulTransVec(s.grad, s.u)
+		violation := gramqp.Violation(x, s.grad, 1)
+		if step > 0 && violation < enough || ctx.Err() != nil {
+			return step, nil
+		}
+		// The model times the width, so that its Hessian is a plain Gram matrix.
+		s.qp.Resize(n)
+		linalg.Gram(s.qp.Gram, a.SelectRows(s.inside), 0)
+		damping := width * max(min(1, violation), 1e-10) / cmp.Or(linalg.Norm(b), 1)
+		for j := range n {
+			s.qp.Gram[j][j] += damping * squares[j]
+			s.grad[j] *= width
+		}
+		s.next = append(s.next[:0], x...)
+		s.qp.Solve(ctx, s.next, s.grad, width, 1e-2*min(1, violation))
+		for j, v := range s.next {
+			s.d[j] = v - x[j]
+		}
+		a.MulVec(s.q, s.d)
+		t := s.line.minimise(x, s.d, s.r, s.q, width)
+		linalg.Axpy(x, t, s.d)
+		linalg.Axpy(s.r, t, s.q)
+		if t == 0 {
+			return step + 1, nil
+		}
+	}
+	return steps, nil
+}
+
+// clip sets u, the derivative of the loss, and lists the rows inside the width.
+func (s *newton) clip(width float64) {
+	s.inside = s.inside[:0]
+	for i, r := range s.r {
+		if s.u[i] = math.Copysign(1, r); math.Abs(r) < width {
+			s.u[i], s.inside = r/width, append(s.inside, i)
+		}
+	}
+}
