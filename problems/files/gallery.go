@@ -1,0 +1,267 @@
+package files
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/problems/files/internal/limit"
+	"github.com/magma-opt/magma/problems/files/internal/raster"
+	"github.com/magma-opt/magma/problems/files/internal/text"
+)
+
+// Gallery is a folder of images as the columns of a matrix, each with unit
+// 2-norm (or zero, if black) and its pixels row by row. A is stored by column,
+// and is a *linalg.Bytes unless an image has 16 bits. Names holds the paths
+// within the folder, with forward slashes, in sorted order.
+type Gallery struct {
+	Data
+	Width, Height int
+	// Skipped counts the strays: hidden files, backups, and what is no image.
+	Skipped int
+}
+
+// ReadGallery reads the images in dir and below it, on all cores. If progress
+// is not nil it is called after each image, never concurrently.
+func ReadGallery(ctx context.Context, dir string, opts Options, progress func(done, total int)) (*Gallery, error) {
+	s, err := opts.parse()
+	if err != nil {
+		return nil, err
+	}
+	if len(opts.Drop) > 0 {
+		return nil, about(dir, errors.New("--drop is for the columns of a file, not for a folder of images"))
+	}
+	f := &folder{settings: s, dir: dir}
+	if err := f.walk(ctx, "", nil); err != nil {
+		return nil, err
+	}
+	if err := f.inspect(ctx); err != nil {
+		return nil, err
+	}
+	g := &Gallery{Width: s.width, Height: s.height, Skipped: len(f.strays)}
+	if len(f.images) == 0 {
+		return nil, about(dir, fmt.Errorf("the folder holds no PGM, PPM, PNG, JPEG, GIF, BMP or TIFF images (%d other files)", g.Skipped))
+	}
+	if s.width == 0 {
+		if g.Width, g.Height, err = f.commonSize(); err != nil {
+			return nil, about(dir, err)
+		}
+	}
+	if g.A, err = f.matrix(ctx, g.Width*g.Height, progress); err != nil {
+		return nil, err
+	}
+	for _, img := range f.images {
+		g.Names = append(g.Names, img.name)
+	}
+	if g.Skipped > 0 {
+		slices.Sort(f.strays)
+		g.Notes = append(g.Notes, fmt.Sprintf("skipped %s (hidden, marked bad or no image): %s", text.Count(g.Skipped, "stray file"), text.List(f.strays, 3)))
+	}
+	return g, nil
+}
+
+type folder struct {
+	*settings
+	dir    string
+	images []picture
+	strays []string
+}
+
+// picture is a file that is an image if it has a width.
+type picture struct {
+	name string
+	raster.Info
+}
+
+func (f *folder) path(name string) string { return filepath.Join(f.dir, filepath.FromSlash(name)) }
+
+func hasSuffix(name string, suffixes ...string) bool {
+	name = strings.ToLower(name)
+	return slices.ContainsFunc(suffixes, func(suffix string) bool { return strings.HasSuffix(name, suffix) })
+}
+
+// walk lists the files under a subfolder. It follows links, except those back
+// to a folder that it is inside.
+func (f *folder) walk(ctx context.Context, sub string, parents []os.FileInfo) error {
+	self, err := os.Stat(f.path(sub))
+	if err == nil && !self.IsDir() {
+		err = errors.New("this is a file, where a folder of images is needed")
+	}
+	if err != nil || slices.ContainsFunc(parents, func(p os.FileInfo) bool { return os.SameFile(p, self) }) {
+		return about(f.path(sub), err)
+	}
+	entries, err := os.ReadDir(f.path(sub))
+	if err = cmp.Or(context.Cause(ctx), err); err != nil {
+		return about(f.path(sub), err)
+	}
+	for _, entry := range entries {
+		name, mode := sub+entry.Name(), entry.Type()
+		if mode&os.ModeSymlink != 0 {
+			if info, err := os.Stat(f.path(name)); err == nil {
+				mode = info.Mode()
+			}
+		}
+		switch {
+		case strings.HasPrefix(entry.Name(), "."), hasSuffix(name, ".bad", ".bak", ".orig", "~", "__macosx", "@eadir"):
+			f.strays = append(f.strays, name)
+		case mode.IsDir():
+			if err := f.walk(ctx, name+"/", append(parents, self)); err != nil {
+				return err
+			}
+		case mode.IsRegular():
+			f.images = append(f.images, picture{name: name})
+		default:
+			f.strays = append(f.strays, name)
+		}
+	}
+	return nil
+}
+
+// each opens every file and passes it to use, with a buffer that belongs to
+// the thread. Of several errors it returns the one for the first file.
+func (f *folder) each(ctx context.Context, use func(j int, in *input, buffer *[]byte) error) error {
+	errs := make([]error, len(f.images))
+	var next atomic.Int64
+	var failed atomic.Bool
+	var workers sync.WaitGroup
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			var buffer []byte
+			for !failed.Load() && ctx.Err() == nil {
+				j := int(next.Add(1) - 1)
+				if j >= len(errs) {
+					return
+				}
+				path := f.path(f.images[j].name)
+				in, err := open(ctx, path)
+				if err == nil {
+					err = use(j, in, &buffer)
+					in.close()
+				}
+				if errs[j] = about(path, err); err != nil {
+					failed.Store(true)
+				}
+			}
+		})
+	}
+	workers.Wait()
+	return cmp.Or(context.Cause(ctx), cmp.Or(errs...))
+}
+
+// inspect reads the headers, so that sizes are settled before any pixel is held.
+func (f *folder) inspect(ctx context.Context) error {
+	slices.SortFunc(f.images, func(a, b picture) int { return strings.Compare(a.name, b.name) })
+	err := f.each(ctx, func(j int, in *input, buffer *[]byte) (err error) {
+		if !raster.Is(in.head) {
+			return nil
+		}
+		info, err := raster.Inspect(in.head, in.size)
+		if err != nil { // The header may lie further on.
+			if *buffer, err = in.start(*buffer, in.size); err == nil {
+				info, err = raster.Inspect(*buffer, in.size)
+			}
+		}
+		f.images[j].Info = info
+		return err
+	})
+	f.images = slices.DeleteFunc(f.images, func(p picture) bool {
+		if p.Width == 0 {
+			f.strays = append(f.strays, p.name)
+		}
+		return p.Width == 0
+	})
+	return err
+}
+
+// commonSize returns the size of all images, or names those that differ from most.
+func (f *folder) commonSize() (width, height int, err error) {
+	counts := map[[2]int]int{}
+	var common [2]int
+	for _, p := range f.images {
+		size := [2]int{p.Width, p.Height}
+		if counts[size]++; counts[size] > counts[common] {
+			common = size
+		}
+	}
+	width, height = common[0], common[1]
+	var odd []string
+	for _, p := range f.images {
+		if p.Width != width || p.Height != height {
+			odd = append(odd, fmt.Sprintf("%s is %dx%d", p.name, p.Width, p.Height))
+		}
+	}
+	if odd != nil {
+		err = fmt.Errorf("%d of %d images are %dx%d, but %s; remove the others, or use --resize %[3]dx%[4]d",
+			counts[common], len(f.images), width, height, text.List(odd, 5))
+	}
+	return width, height, err
+}
+
+func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total int)) (linalg.Matrix, error) {
+	cols, size := len(f.images), 1
+	if slices.ContainsFunc(f.images, picture.Deep) {
+		size = 8
+	}
+	if err := limit.Dense(rows, cols, size); err != nil {
+		return nil, about(f.dir, fmt.Errorf("%w; shrink the images with --resize", err))
+	}
+	var a linalg.Matrix
+	var store func(j int, grey *raster.Grey)
+	if size == 8 {
+		data := make([]float64, rows*cols)
+		a = linalg.NewDense(rows, cols, data, linalg.ColMajor)
+		store = func(j int, grey *raster.Grey) {
+			grey.Levels(data[j*rows:][:rows])
+			normalize(data[j*rows:][:rows])
+		}
+	} else {
+		data, scale := make([]byte, rows*cols), make([]float64, cols)
+		a = linalg.NewBytes(rows, cols, data, linalg.ColMajor, scale)
+		store = func(j int, grey *raster.Grey) {
+			copy(data[j*rows:], grey.Pix)
+			scale[j] = unitScale(sumOfSquares(grey.Pix))
+		}
+	}
+	var reporting sync.Mutex
+	done := 0
+	return a, f.each(ctx, func(j int, in *input, buffer *[]byte) error {
+		grey, err := f.decode(in, buffer)
+		if err != nil {
+			return err
+		}
+		if grey.Width*grey.Height != rows || grey.Deep() != f.images[j].Deep() {
+			return text.ErrChanged
+		}
+		store(j, grey)
+		if progress != nil {
+			reporting.Lock()
+			defer reporting.Unlock()
+			done++
+			progress(done, cols)
+		}
+		return nil
+	})
+}
+
+// sumOfSquares is exact, and unrolled because it costs more than reading a PGM.
+func sumOfSquares(pix []byte) float64 {
+	var total uint64
+	for ; len(pix) >= 8; pix = pix[8:] {
+		a, b, c, d := uint64(pix[0]), uint64(pix[1]), uint64(pix[2]), uint64(pix[3])
+		e, f, g, h := uint64(pix[4]), uint64(pix[5]), uint64(pix[6]), uint64(pix[7])
+		total += a*a + b*b + c*c + d*d + e*e + f*f + g*g + h*h
+	}
+	for _, v := range pix {
+		total += uint64(v) * uint64(v)
+	}
+	return float64(total)
+}

@@ -1,0 +1,174 @@
+package table
+
+import (
+	"bytes"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/magma-opt/magma/problems/files/internal/array"
+	"github.com/magma-opt/magma/problems/files/internal/text"
+)
+
+// fits reports whether a row has the shape of a header. R leaves out the name
+// of the column of row names.
+func (f *finder) fits(r row) bool {
+	switch f.span(r) {
+	case f.width:
+		return r.filled > 1 || f.width == 1 || f.width == 2 && r.extent == 2
+	case f.width - 1:
+		return r.numbers == 0 && (r.filled > 1 || f.width == 2 && (f.labelled || f.counting))
+	}
+	return f.width == 1 && f.delimiter == ' '
+}
+
+// findHeader returns the index of the header, or -1. first is the first row
+// that could be data.
+func (f *finder) findHeader(first int) (int, error) {
+	if f.Header == Absent {
+		return -1, nil
+	}
+	header := -1
+	for i, r := range f.rows[:first] {
+		// A title fits only by chance. Where that is likely the later row wins;
+		// otherwise the later row is data, and will be refused as such.
+		if f.fits(r) && (header < 0 || r.numbers == 0 && f.mayBeTitle(f.rows[header], r)) {
+			header = i
+		}
+	}
+	if header >= 0 {
+		if r := f.rows[header]; f.Header == Detect && !f.isNames(r) {
+			return 0, ambiguous(r, "has both names and numbers")
+		}
+		return header, nil
+	}
+	r := f.rows[first]
+	switch {
+	case f.Header == Present, f.isAskedFor(r) && first+1 < len(f.rows), f.isQuotedAlone(first):
+		return first, nil
+	case f.isRange(r) && r.cells[0].isEmpty():
+		return first, nil
+	case f.isRange(r) && first+1 < len(f.rows) && (f.width > 4 || f.width > 1 && bytes.IndexByte(f.rows[first+1].Text, '.') >= 0):
+		return 0, ambiguous(r, "counts the columns, as pandas does for a table without names")
+	case first > 0 && f.delimiter != ' ':
+		if above := f.rows[first-1]; above.filled > 1 && above.Number+1 == r.Number {
+			return 0, above.Errorf("the header has %d names but the rows have %s; if it is a title, use --skip-lines %d",
+				above.extent, text.Count(f.width, "cell"), above.Number)
+		}
+	}
+	return -1, nil
+}
+
+func ambiguous(r row, why string) error {
+	return r.Errorf("%s %s; say whether it is a header with --header yes or --header no", text.Quote(r.Text), why)
+}
+
+func (f *finder) mayBeTitle(r, next row) bool {
+	return f.delimiter == ' ' || f.width == 1 || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
+}
+
+// isNames reports whether a row is a header rather than data with a typing error.
+func (f *finder) isNames(r row) bool {
+	if f.width == 1 {
+		return r.cells[0].quoted || !bytes.ContainsAny(r.cells[0].text[:min(1, len(r.cells[0].text))], "0123456789+-.")
+	}
+	return r.numbers == 0 || r.filled-r.numbers > r.numbers || f.isAskedFor(r) || allQuoted(r)
+}
+
+// isAskedFor reports whether the row holds a name that the user gave, or that
+// plainly belongs to a response.
+func (f *finder) isAskedFor(r row) bool {
+	asked := append([]string{f.Only}, f.Drop...)
+	if f.Target != nil {
+		asked = append(asked, *f.Target)
+	}
+	for j, c := range r.cells {
+		if r.numeric[j] || c.isEmpty() {
+			continue
+		}
+		name, _ := c.name()
+		if IsResponse(name) && j < f.width && f.numeric[j] || slices.ContainsFunc(asked, func(a string) bool { return fold(a) == fold(name) }) {
+			return true
+		}
+	}
+	return false
+}
+
+func allQuoted(r row) bool {
+	for j, c := range r.cells {
+		if r.numeric[j] && !c.quoted {
+			return false
+		}
+	}
+	return r.numbers > 0
+}
+
+// isQuotedAlone reports whether a row's numbers are in quotes, and so are
+// text, while no later number is.
+func (f *finder) isQuotedAlone(i int) bool {
+	if i+1 == len(f.rows) || !allQuoted(f.rows[i]) || slices.ContainsFunc(f.rows[i].cells, func(c cell) bool { return bytes.IndexByte(c.text, ',') >= 0 }) {
+		return false
+	}
+	next := f.rows[i+1]
+	last := len(next.cells) - 1
+	return next.numeric[last] && !next.cells[last].quoted
+}
+
+// isRange reports whether a row is 0, 1, 2, ..., perhaps after an empty cell.
+func (f *finder) isRange(r row) bool {
+	cells := r.cells
+	if cells[0].isEmpty() {
+		cells = cells[1:]
+	}
+	for j, c := range cells {
+		if string(c.text) != strconv.Itoa(j) {
+			return false
+		}
+	}
+	return len(cells) > 0
+}
+
+// name returns a header cell as text, and whether its encoding was assumed.
+func (c cell) name() (string, bool) {
+	name, assumed := text.String(c.text)
+	if c.quoted {
+		name = unescape.Replace(name)
+	}
+	return strings.TrimSpace(name), assumed
+}
+
+var unescape = strings.NewReplacer(`""`, `"`, `\"`, `"`, "\r\n", " ", "\n", " ")
+
+func (f *finder) setNames(r row, data *array.Data) {
+	cells := r.cells[:min(len(r.cells), f.width)]
+	if len(cells) < f.width {
+		f.names = []string{""}
+	} else if f.span(r) > f.width {
+		cells = []cell{{text: trim(r.Text)}} // One column, with spaces in its name.
+	}
+	legacy := false
+	for _, c := range cells {
+		name, assumed := c.name()
+		f.names, legacy = append(f.names, name), legacy || assumed
+	}
+	if legacy {
+		data.Notef("the names are not UTF-8, and were read as Windows-1252 (set with --encoding)")
+	}
+	if r.numbers > 0 && f.Header == Detect {
+		data.Notef("line %d was taken as the header, though it holds numbers (set with --header)", r.Number)
+	}
+}
+
+// namesFromComment reads the header that numpy.savetxt writes, or one whose
+// first name starts like a comment. Prose splits at spaces too, so there the
+// names count only if one is asked for.
+func (f *finder) namesFromComment(line text.Line, data *array.Data) {
+	line.Text = text.TrimLeft(line.Text)
+	if rest := bytes.TrimPrefix(line.Text, []byte("#")); len(rest) > 0 && (f.delimiter == ' ' || rest[0] != byte(f.delimiter)) {
+		line.Text = rest
+	}
+	r := f.row(line)
+	if f.span(r) == f.width && r.numbers == 0 && (f.delimiter != ' ' && r.filled > 1 || f.isAskedFor(r)) {
+		f.setNames(r, data)
+	}
+}
