@@ -1,0 +1,8 @@
+// Package qp is the level that the parts for quadratic programs share:
+//
+//	minimise x'Qx/2 + c'x  subject to  lower <= x <= upper.
+//
+// The truncated coarse model, the Gauss-Seidel smoother and the direct solver work
+// on any level that embeds a *Level. Package boxqp checks a user's data and adds
+// the certificate.
+package qp

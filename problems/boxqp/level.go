@@ -1,0 +1,111 @@
+package boxqp
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/terms"
+	"github.com/magma-opt/magma/levels/qp"
+)
+
+// Options are the parts of a problem that may be left out.
+type Options struct {
+	// Lower and Upper may have infinite entries. Nil means no bound on that side.
+	Lower, Upper []float64
+	// Grid has the 1 to 3 sizes of the grid that the variables lie on, the last
+	// varying fastest. Full weighting needs it.
+	Grid []int
+	// Triangle, if "upper" or "lower", says to read only that triangle of Q.
+	Triangle string
+}
+
+// Level is a box QP with its certificate. It is not safe for concurrent use.
+type Level struct {
+	*qp.Level
+
+	// These are made by the first call of Certify.
+	grad      []float64
+	reference float64
+	defect    error
+}
+
+// New checks the data and returns its level, which may share memory with the data
+// and never changes it. Q must be symmetric to within rounding. Whether it is
+// positive semidefinite is for Certify to say.
+func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
+	rows, n := q.Dims()
+	switch {
+	case rows != n || n == 0:
+		return nil, fmt.Errorf("the matrix Q is %d x %d; it must be square and not empty", rows, n)
+	case len(c) != n:
+		return nil, fmt.Errorf("c has %d entries, and Q is %d x %[2]d", len(c), n)
+	}
+	if i := slices.IndexFunc(c, func(v float64) bool { return v-v != 0 }); i >= 0 {
+		return nil, fmt.Errorf("entry %d of c is %v", i+1, c[i])
+	}
+	if err := checkGrid(opts.Grid, n); err != nil {
+		return nil, err
+	}
+	box, err := newBox(opts.Lower, opts.Upper, n)
+	if err != nil {
+		return nil, err
+	}
+	s, err := symmetric(q, opts.Triangle)
+	if err != nil {
+		return nil, err
+	}
+	return &Level{Level: qp.New(s, nil, c, box, opts.Grid)}, nil
+}
+
+func checkGrid(grid []int, n int) error {
+	if len(grid) == 0 {
+		return nil
+	}
+	if len(grid) > 3 || slices.Min(grid) < 1 {
+		return errors.New("a grid has from 1 to 3 sizes, all positive")
+	}
+	points := 1.0
+	for _, size := range grid {
+		points *= float64(size)
+	}
+	if points != float64(n) {
+		return fmt.Errorf("the grid has %.0f points, and Q is %d x %[2]d", points, n)
+	}
+	return nil
+}
+
+func newBox(lower, upper []float64, n int) (terms.Box, error) {
+	switch {
+	case lower == nil && upper == nil:
+		return terms.Box{}, nil
+	case lower == nil:
+		lower = linalg.Filled(n, math.Inf(-1))
+	case upper == nil:
+		upper = linalg.Filled(n, math.Inf(1))
+	}
+	switch {
+	case len(lower) != n:
+		return terms.Box{}, fmt.Errorf("there are %d lower bounds, and Q is %d x %[2]d", len(lower), n)
+	case len(upper) != n:
+		return terms.Box{}, fmt.Errorf("there are %d upper bounds, and Q is %d x %[2]d", len(upper), n)
+	}
+	for i, l := range lower {
+		if u := upper[i]; l > u {
+			return terms.Box{}, fmt.Errorf("variable %d (counting from 1) has its lower bound %v above its upper bound %v", i+1, l, u)
+		} else if !(l < math.Inf(1) && u > math.Inf(-1)) {
+			return terms.Box{}, fmt.Errorf("variable %d (counting from 1) has the bounds %v and %v, which no number meets", i+1, l, u)
+		}
+	}
+	return terms.Box{Lower: lower, Upper: upper}, nil
+}
+
+// bounds returns those of variable i.
+func (l *Level) bounds(i int) (lower, upper float64) {
+	if l.Box.Lower == nil {
+		return math.Inf(-1), math.Inf(1)
+	}
+	return l.Box.Lower[i], l.Box.Upper[i]
+}

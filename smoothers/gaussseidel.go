@@ -1,0 +1,44 @@
+// Projected Gauss-Seidel minimises a convex quadratic on a box over one variable
+// at a time (Cryer, SIAM J. Control 9, 1971). It removes rough error in a few
+// sweeps, and moves variables on and off their bounds.
+
+package smoothers
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/levels/qp"
+)
+
+// GaussSeidel sweeps forward before a coarse correction and backward after it. It
+// needs a level that embeds a *qp.Level.
+type GaussSeidel struct {
+	Sweeps     int     `param:"sweeps" help:"sweeps before a coarse correction, and again after it (default 2)"`
+	Relaxation float64 `param:"relaxation" help:"factor on each variable's step, between 0 and 2 (default 1)"`
+}
+
+// SmoothOn implements framework.Smoother.
+func (s GaussSeidel) SmoothOn(l framework.Level) (pre, post framework.Step, err error) {
+	level, err := qp.Of(l)
+	switch {
+	case err != nil:
+		return nil, nil, err
+	case s.Sweeps < 0:
+		return nil, nil, fmt.Errorf("the number of sweeps is %d; it must be positive", s.Sweeps)
+	case !(s.Relaxation >= 0 && s.Relaxation < 2):
+		return nil, nil, fmt.Errorf("the relaxation is %v; it must be between 0 and 2", s.Relaxation)
+	}
+	sweeps, relaxation := cmp.Or(s.Sweeps, 2), cmp.Or(s.Relaxation, 1)
+	step := func(backward bool) framework.Step {
+		return func(ctx context.Context, x []float64) (done int, err error) {
+			for ; done < sweeps && ctx.Err() == nil; done++ {
+				level.Sweep(x, relaxation, backward)
+			}
+			return done, nil
+		}
+	}
+	return step(false), step(true), nil
+}
