@@ -92,6 +92,13 @@ func (p *Progress) Set(label string, fraction float64, note string) {
 	}
 }
 
+// Count shows that some of a number of things are done.
+func (p *Progress) Count(label string, done, total int, things string) {
+	if p != nil {
+		p.Set(label, float64(done)/float64(total), fmt.Sprintf("%s of %s %s", Count(done), Count(total), things))
+	}
+}
+
 // Follow returns a recorder that shows a solve: the bar is the way from the
 // first certificate to the tolerance, in logarithms.
 func (p *Progress) Follow(label string, tolerance float64) framework.Recorder {

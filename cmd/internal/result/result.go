@@ -90,7 +90,7 @@ type Comparison struct {
 }
 
 // Contender is one method of a comparison. Its Run is the trial of median time
-// or, if some did not converge, the first of those.
+// or, if some did not converge, the last of those.
 type Contender struct {
 	Label string `json:"label"`
 	Run

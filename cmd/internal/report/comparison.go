@@ -1,0 +1,70 @@
+package report
+
+import (
+	"html/template"
+	"io"
+	"strings"
+
+	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/internal/result"
+)
+
+// Comparison is what the page of "magma compare" shows.
+type Comparison struct {
+	result.Comparison
+	// Setting says in a sentence what was solved, and how.
+	Setting string
+	// Curves has one entry for each run.
+	Curves [][]Sample
+}
+
+// Sample is one assessed point of a solve.
+type Sample struct {
+	Seconds, Objective, Certificate float64
+	// Coarse says that an accepted coarse step led to it.
+	Coarse bool
+}
+
+// WriteHTML writes the page.
+func (c Comparison) WriteHTML(w io.Writer) error {
+	first := c.Runs[0]
+	parts := display.Table{Align: "llll", Header: []string{"run", "parts", "variables by level", "coarse steps accepted"}}
+	for _, r := range c.Runs {
+		var dims []string
+		for _, l := range r.Levels {
+			dims = append(dims, display.Count(l.Dim))
+		}
+		accepted := "-"
+		if r.CoarseSteps.Tried > 0 {
+			accepted = display.Count(r.CoarseSteps.Accepted) + " of " + display.Count(r.CoarseSteps.Tried)
+		}
+		parts.Add(r.Label, display.Method(&r.Run), strings.Join(dims, " › "), accepted)
+	}
+	return render(w, "comparison.html", struct {
+		Problem, Setting, Best, Kind   string
+		Floor                          float64
+		Certified                      bool
+		Table, Parts                   display.Table
+		Objective, Certificate, Levels template.HTML
+	}{
+		first.Problem, c.Setting, display.Objective(display.Best(c.Comparison)), first.Certificate.Kind,
+		c.floor(), first.Stop == result.StopCertificate, display.Comparison(c.Comparison), parts,
+		c.objectiveChart().inline(), c.certificateChart().inline(), c.levelChart().inline(),
+	})
+}
+
+// Plots names the plots that WriteSVG can write.
+var Plots = []string{"objective", "certificate", "levels"}
+
+// WriteSVG writes one of Plots as a file of its own.
+func (c Comparison) WriteSVG(w io.Writer, plot string) error {
+	draw := c.objectiveChart
+	switch plot {
+	case "certificate":
+		draw = c.certificateChart
+	case "levels":
+		draw = c.levelChart
+	}
+	_, err := io.WriteString(w, string(draw().inline()))
+	return err
+}

@@ -1,0 +1,150 @@
+package run
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"time"
+
+	"github.com/magma-opt/magma/cmd/internal/result"
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/host"
+	"github.com/magma-opt/magma/problems"
+)
+
+// Job is one solve of a loaded problem.
+type Job struct {
+	// Problem is the name that the result carries.
+	Problem string
+	Choice  host.Choice
+	// Settings has no Start and no Recorder.
+	Settings framework.Settings
+	// TimeLimit, if positive, covers the set-up and all points of a path.
+	TimeLimit time.Duration
+	// Start, if not nil, returns the first point in the user's units, given the
+	// size of the answer.
+	Start func(size int) ([]float64, error)
+	// Follow, if not nil, returns the recorder, or nil, for point k of a path of
+	// n, from 1. A plain solve is point 1 of 1. Its events' times include set-up.
+	Follow func(k, n int) framework.Recorder
+}
+
+// setUpGrace is how long set-up and the first assessment may outlast the time
+// limit, so that even a very short limit ends with a point and its certificate.
+const setUpGrace = 500 * time.Millisecond
+
+// Solve runs the job. An error is the input's fault; whatever else goes wrong
+// is the status of the outcome.
+func (j Job) Solve(ctx context.Context, s *host.Session) (*Outcome, error) {
+	method, choice, err := s.Method(ctx, j.Choice)
+	if err != nil {
+		return j.Failed(err)
+	}
+	o := j.outcome(choice)
+	for _, p := range s.Plugins() {
+		o.Plugins = append(o.Plugins, result.Plugin{Name: p.Name, Kind: string(p.Kind), PID: p.PID})
+	}
+	solving, instanceLife := ctx, ctx
+	if j.TimeLimit > 0 {
+		var endSolving, endInstance context.CancelFunc
+		solving, endSolving = context.WithTimeout(ctx, j.TimeLimit)
+		instanceLife, endInstance = context.WithTimeout(ctx, min(j.TimeLimit, math.MaxInt64-setUpGrace)+setUpGrace)
+		defer endSolving()
+		defer endInstance()
+	}
+	began := time.Now()
+	instance, err := s.SetUp(instanceLife)
+	o.spend(began)
+	if err == nil {
+		err = j.solvePoints(solving, instance, method, o)
+	}
+	return o.end(err)
+}
+
+// Failed returns the outcome of a job that err kept from beginning, or err if
+// that is the input's fault.
+func (j Job) Failed(err error) (*Outcome, error) { return j.outcome(j.Choice).end(err) }
+
+// solvePoints solves each point of a path from the one before. It goes on after
+// a point that met its iteration limit or stalled.
+func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method framework.Method, o *Outcome) (err error) {
+	settings, points := j.Settings, max(in.Stages, 1)
+	if settings.Start, err = j.firstPoint(in); err != nil {
+		return err
+	}
+	o.Names = in.Layout.Names
+	for k := range points {
+		settings.Recorder = j.recorder(k+1, points, o.spent)
+		began := time.Now()
+		var stage []problems.Detail
+		if in.Stages > 0 {
+			stage = in.Stage(k)
+		}
+		solved, err := framework.Solve(ctx, in.Level, method, settings)
+		if o.spend(began); err != nil {
+			return err
+		}
+		var final []problems.Detail
+		if in.Finish != nil && solved.Status != framework.PluginFailure && hasAnswer(solved) {
+			final, err = in.Finish(solved.X)
+		}
+		o.add(in, solved, stage, final)
+		if _, ends := framework.StatusOf(err); err != nil && !ends {
+			o.Unfinished = err
+			return nil
+		}
+		if s := solved.Status; s != framework.Converged && s != framework.IterationLimit && s != framework.Stalled {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		settings.Start = solved.X
+	}
+	return nil
+}
+
+// firstPoint turns the user's start into a point of the level.
+func (j Job) firstPoint(in *problems.Instance) ([]float64, error) {
+	if j.Start == nil {
+		return nil, nil
+	}
+	x := make([]float64, in.Level.Dim())
+	size := cmp.Or(in.Layout.Size, len(x))
+	given, err := j.Start(size)
+	if err != nil {
+		return nil, err
+	}
+	copy(x, given)
+	for i, s := range in.Layout.Scale {
+		x[i] /= s
+	}
+	if in.Extend != nil {
+		in.Extend(x)
+	}
+	return x, nil
+}
+
+func (j Job) recorder(k, n int, spent time.Duration) framework.Recorder {
+	if j.Follow == nil {
+		return nil
+	}
+	r := j.Follow(k, n)
+	if r == nil {
+		return nil
+	}
+	return framework.RecorderFunc(func(e framework.Event) {
+		e.Elapsed += spent
+		r.Record(e)
+	})
+}
+
+// Both returns a recorder that tells a, unless that is nil, and then b.
+func Both(a framework.Recorder, b func(framework.Event)) framework.Recorder {
+	return framework.RecorderFunc(func(e framework.Event) {
+		if a != nil {
+			a.Record(e)
+		}
+		b(e)
+	})
+}

@@ -1,0 +1,82 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/internal/holdout"
+)
+
+func init() { commands = append(commands, accuracyCommand) }
+
+type examiner struct {
+	galleryFlags
+	probes, size int
+	occlusions   []int
+	seed         uint64
+}
+
+func accuracyCommand(*app) *cobra.Command {
+	e := &examiner{}
+	cmd := &cobra.Command{
+		Use:   "accuracy --gallery DIR",
+		Short: "Measure recognition against occlusion, on images held out of a gallery",
+		Long: "Take probes out of a gallery at random, hide part of each behind a black square, and count\n" +
+			"those that \"magma recognize\" names correctly, beside the nearest neighbour.",
+		Example: "  magma accuracy --gallery gallery --probes 5 --occlusion 0,30",
+		Args:    cobra.NoArgs, ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(cmd *cobra.Command, _ []string) error { return e.run(cmd.Context()) },
+	}
+	e.declare(cmd)
+	flags := cmd.Flags()
+	positiveInt(flags, &e.probes, "probes", "images to hold out (default: a fifth, and at most 100)")
+	positiveInt(flags, &e.size, "size", "images to keep in the gallery (default: all others)")
+	flags.IntSliceVar(&e.occlusions, "occlusion", []int{0, 10, 20, 30, 40, 50}, "percentages of a probe to hide, as a `list` with commas")
+	flags.Uint64Var(&e.seed, "seed", 0, "seed of the split and of the squares' places")
+	return cmd
+}
+
+func (e *examiner) run(ctx context.Context) error {
+	if slices.ContainsFunc(e.occlusions, func(p int) bool { return p < 0 || p > 99 }) {
+		return errors.New("--occlusion takes percentages from 0 to 99")
+	}
+	all, description, err := e.load(ctx)
+	if err != nil {
+		return err
+	}
+	if e.probes == 0 {
+		e.probes = min(max(len(all.Person)/5, 1), 100)
+	}
+	split, err := holdout.NewSplit(all, e.probes, e.size, e.seed)
+	if err != nil {
+		return fmt.Errorf("%s: %w", e.source.Dir, err)
+	}
+	scores, done, progress := []holdout.Score{}, 0, display.StartProgress("recognizing")
+	for _, occlusion := range e.occlusions {
+		var score holdout.Score
+		if score, err = split.Measure(ctx, occlusion, e.options, func() {
+			progress.Count("recognizing", done, e.probes*len(e.occlusions), "probes")
+			done++
+		}); err != nil {
+			break
+		}
+		scores = append(scores, score)
+	}
+	if progress.Close(); e.json {
+		return errors.Join(err, printJSON(map[string][]holdout.Score{"scores": scores}))
+	}
+	fmt.Printf("%s\n%s held out, against %s of the others\n\n", display.Plain(description), display.Counted(e.probes, "probe"), display.Count(split.Size()))
+	t := display.Table{Align: "rrrr", Header: []string{"hidden", "correct", "nearest neighbour", "not converged"}}
+	percent := func(n int) string { return fmt.Sprintf("%.1f%%", 100*float64(n)/float64(e.probes)) }
+	for _, s := range scores {
+		t.Add(fmt.Sprintf("%d%%", s.Occlusion), percent(s.Correct), percent(s.Nearest), display.Count(s.Unconverged))
+	}
+	t.Print(os.Stdout, "  ")
+	return err
+}

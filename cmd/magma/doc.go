@@ -1,0 +1,7 @@
+// Magma minimises f + g, with f smooth and convex and g convex with a cheap
+// prox, by multilevel accelerated methods. Problems and operators run as
+// plugins; for the built-in ones, magma starts its own executable.
+//
+// Run "magma --help" for the commands, or see docs/cli.md. A file adds a command
+// by appending its constructor to commands or pluginCommands, in init.
+package main

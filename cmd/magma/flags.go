@@ -1,0 +1,134 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+	"golang.org/x/term"
+)
+
+const usage = `Usage:
+  {{if .HasAvailableSubCommands}}{{.CommandPath}} {{or .Annotations.operand "COMMAND"}} [flags]{{else}}{{.UseLine}}{{end}}
+{{- if .HasAvailableSubCommands}}
+
+{{if .Annotations.operand}}Problems{{else}}Commands{{end}}:
+{{- range .Commands}}{{if .IsAvailableCommand}}
+  {{rpad .Name .NamePadding}} {{.Short}}{{end}}{{end}}{{end}}
+{{- if .HasExample}}
+
+Examples:
+{{.Example}}{{end}}
+{{flagSections .}}`
+
+// flagSections lists a problem's flags apart from the solver's, each in the
+// order of declaration and wrapped to the terminal.
+func flagSections(cmd *cobra.Command) string {
+	width, _, err := term.GetSize(int(os.Stdout.Fd()))
+	if err != nil || width < 60 {
+		width = 120
+	}
+	section := func(title string, sets ...*pflag.FlagSet) string {
+		all := pflag.NewFlagSet("", pflag.ContinueOnError)
+		all.SortFlags = false
+		for _, set := range sets {
+			set.SortFlags = false
+			all.AddFlagSet(set)
+		}
+		return "\n" + title + ":\n" + all.FlagUsagesWrapped(width)
+	}
+	if cmd.HasParent() && cmd.Parent().Annotations["operand"] != "" {
+		return section("Problem flags", cmd.LocalFlags()) + section("Solver flags", cmd.Parent().PersistentFlags(), cmd.InheritedFlags())
+	}
+	return section("Flags", cmd.PersistentFlags(), cmd.LocalFlags(), cmd.InheritedFlags())
+}
+
+// value is a flag that is checked as it is parsed.
+type value struct {
+	kind, text string
+	set        func(string) error
+}
+
+func (v *value) Type() string   { return v.kind }
+func (v *value) String() string { return v.text }
+
+func (v *value) Set(text string) error {
+	v.text = text
+	return v.set(text)
+}
+
+// checked declares a flag for *p that must be what want says.
+func checked[T comparable](flags *pflag.FlagSet, p *T, name, kind, help, want string, parse func(string) (T, error), ok func(T) bool) {
+	v := &value{kind: kind, set: func(text string) (err error) {
+		if *p, err = parse(text); err != nil || !ok(*p) {
+			return fmt.Errorf("it must be %s", want)
+		}
+		return nil
+	}}
+	if *p != *new(T) {
+		v.text = fmt.Sprint(*p)
+	}
+	flags.Var(v, name, help)
+}
+
+func parseFloat(text string) (float64, error) { return strconv.ParseFloat(text, 64) }
+
+func positiveFloat(flags *pflag.FlagSet, p *float64, name, help string) {
+	checked(flags, p, name, "float", help, "a positive number", parseFloat, func(v float64) bool { return v > 0 && !math.IsInf(v, 1) })
+}
+
+// positiveInt also reads a count such as 1e6.
+func positiveInt(flags *pflag.FlagSet, p *int, name, help string) {
+	parse := func(text string) (int, error) {
+		v, err := parseFloat(text)
+		if v != math.Trunc(v) || v > 1e18 {
+			v = 0
+		}
+		return int(v), err
+	}
+	checked(flags, p, name, "int", help, "a positive whole number", parse, func(n int) bool { return n > 0 })
+}
+
+// duration takes a bare number as seconds.
+func duration(flags *pflag.FlagSet, p *time.Duration, name, help string) {
+	parse := func(text string) (time.Duration, error) {
+		if _, err := parseFloat(text); err == nil {
+			text += "s"
+		}
+		return time.ParseDuration(text)
+	}
+	checked(flags, p, name, "duration", help, "a positive time, such as 30s or 2m", parse, func(d time.Duration) bool { return d > 0 })
+}
+
+func oneOf(cmd *cobra.Command, flags *pflag.FlagSet, p *string, name, help string, choices ...string) {
+	list := strings.Join(choices[:len(choices)-1], ", ") + " or " + choices[len(choices)-1]
+	lower := func(text string) (string, error) { return strings.ToLower(text), nil }
+	checked(flags, p, name, "name", help+": "+list, list, lower, func(s string) bool { return slices.Contains(choices, s) })
+	complete(cmd, name, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// threadsFlag takes effect as it is parsed. Plugins inherit it.
+func threadsFlag(flags *pflag.FlagSet) {
+	const most = 1024
+	flags.Var(&value{kind: "int", set: func(text string) error {
+		n, err := strconv.Atoi(text)
+		if err != nil || n < 0 || n > most {
+			return fmt.Errorf("it must be a whole number from 1 to %d, or 0 for all cores", most)
+		}
+		runtime.GOMAXPROCS(n)
+		return nil
+	}}, "threads", "threads to use (default: all cores)")
+}
+
+func complete(cmd *cobra.Command, flag string, f cobra.CompletionFunc) {
+	if err := cmd.RegisterFlagCompletionFunc(flag, f); err != nil {
+		panic(err) // The flag was not declared.
+	}
+}

@@ -1,0 +1,214 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/internal/result"
+	"github.com/magma-opt/magma/cmd/internal/run"
+	"github.com/magma-opt/magma/framework/params"
+	"github.com/magma-opt/magma/plugins/host"
+	"github.com/magma-opt/magma/problems/files"
+)
+
+// request is what the flags of "solve" and "compare" have in common.
+type request struct {
+	*app
+	job             run.Job
+	values          map[string]string // of the problem's parameters
+	sets            []string
+	cycle, stop, x0 string
+	inProcess, json bool
+	loading         time.Duration
+}
+
+// takesProblem gives cmd the solver's flags, and a subcommand for each problem
+// that calls do.
+func (r *request) takesProblem(cmd *cobra.Command, do func(context.Context) error) {
+	cmd.Annotations = map[string]string{"operand": "PROBLEM"}
+	cmd.Args, cmd.FParseErrWhitelist.UnknownFlags = cobra.ArbitraryArgs, true
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		var names []string
+		for _, sub := range cmd.Commands() {
+			names = append(names, sub.Name())
+		}
+		return fmt.Errorf("%s must be followed by a problem: %s", cmd.CommandPath(), strings.Join(names, ", "))
+	}
+	r.solverFlags(cmd)
+	r.addProblem[cmd] = func(p host.Part) {
+		sub := &cobra.Command{
+			Use: p.Name, Short: display.Plain(p.Summary), Example: examplesOf(cmd, p.Name), ValidArgsFunction: cobra.NoFileCompletions,
+			Args: func(sub *cobra.Command, args []string) error {
+				if len(args) > 0 {
+					return fmt.Errorf("%q follows no flag that takes a value (see %s --help)", args[0], sub.CommandPath())
+				}
+				return nil
+			},
+			RunE: func(sub *cobra.Command, _ []string) error {
+				if err := r.settle(sub.Context(), p); err != nil {
+					return err
+				}
+				return do(sub.Context())
+			},
+		}
+		cmd.AddCommand(sub)
+		for _, param := range p.Params {
+			r.problemFlag(sub, param)
+		}
+	}
+}
+
+// examplesOf picks the examples of cmd that use the problem.
+func examplesOf(cmd *cobra.Command, problem string) string {
+	return strings.Join(slices.DeleteFunc(strings.Split(cmd.Example, "\n"), func(line string) bool {
+		return !strings.Contains(line, cmd.CommandPath()+" "+problem+" ")
+	}), "\n")
+}
+
+// problemFlag declares a parameter as --NAME or, if the solver has a flag of
+// that name, as --PROBLEM.NAME.
+func (r *request) problemFlag(cmd *cobra.Command, p params.Param) {
+	name, flags := p.Name, cmd.Flags()
+	if name == "help" || cmd.Parent().PersistentFlags().Lookup(name) != nil || cmd.Root().PersistentFlags().Lookup(name) != nil {
+		name = cmd.Name() + "." + name
+	}
+	if flags.SortFlags = false; flags.Lookup(name) != nil {
+		return // The plugin declared it twice.
+	}
+	flag := flags.VarPF(&value{kind: p.Type, text: p.Default, set: func(text string) error {
+		if before, again := r.values[p.Name]; again && p.Type == "list" {
+			text = before + "," + text
+		}
+		r.values[p.Name] = text
+		return nil
+	}}, name, "", display.Plain(strings.ReplaceAll(p.Help, "`", "'")))
+	if p.Type == "bool" {
+		flag.NoOptDefVal = "true"
+	}
+}
+
+func (r *request) solverFlags(cmd *cobra.Command) {
+	flags, c, s := cmd.PersistentFlags(), &r.job.Choice, &r.job.Settings
+	r.values, r.cycle, r.stop = map[string]string{}, "v", result.StopCertificate
+	c.Method, s.Tolerance, s.MaxIterations = "magma", 1e-6, 1_000_000
+	for _, f := range []struct {
+		kind host.Kind
+		name *string
+	}{{host.Method, &c.Method}, {host.Operator, &c.Operator}, {host.CoarseModel, &c.Model}, {host.Smoother, &c.Smoother}, {host.CoarseSolver, &c.Solver}} {
+		var names []string
+		for _, p := range ofKind(r.catalog.BuiltIn(), f.kind) {
+			names = append(names, p.Name)
+		}
+		help := strings.Join(names, ", ")
+		if f.kind != host.Method {
+			help += ", or a plugin's (default: the problem's choice)"
+		}
+		flags.Var(&value{kind: "name", text: *f.name, set: func(text string) error { *f.name = text; return nil }}, string(f.kind), help)
+		complete(cmd, string(f.kind), r.completeParts(f.kind))
+	}
+	positiveInt(flags, &c.Levels, "levels", "most levels to use, the finest included (default: the coarse model's choice)")
+	oneOf(cmd, flags, &r.cycle, "cycle", "shape of the cycle", "v", "w")
+	flags.StringArrayVar(&r.sets, "set", nil, "set a part's own parameter, as `part.key=value`; may be repeated")
+	complete(cmd, "set", r.completeSettings)
+	positiveFloat(flags, &s.Tolerance, "tol", "tolerance of the stop")
+	oneOf(cmd, flags, &r.stop, "stop", "what the tolerance applies to", result.StopCertificate, result.StopMapping)
+	positiveInt(flags, &s.MaxIterations, "max-iter", "most iterations")
+	duration(flags, &r.job.TimeLimit, "time-limit", "most time for a solve, set-up included, such as 30s")
+	threadsFlag(flags)
+	flags.Uint64Var(&s.Seed, "seed", 0, "seed of what is random")
+	flags.StringVar(&r.x0, "x0", "", "start from the vector in `file`, in the units of the answer")
+	flags.BoolVar(&r.inProcess, "in-process", false, "run the built-in parts without plugin processes")
+	flags.BoolVar(&r.json, "json", false, "print the result as JSON")
+}
+
+// settle completes the job from the flags.
+func (r *request) settle(ctx context.Context, problem host.Part) error {
+	j := &r.job
+	j.Problem, j.Choice.W, j.Settings.StopOnMapping = problem.Name, r.cycle == "w", r.stop == result.StopMapping
+	j.Choice.Set = map[string]string{}
+	for _, set := range r.sets {
+		key, text, ok := strings.Cut(set, "=")
+		if !ok {
+			return fmt.Errorf("--set %s has no value; write part.key=value", set)
+		}
+		part, name, _ := strings.Cut(key, ".")
+		if (part == problem.Name || part == string(host.Problem)) && slices.ContainsFunc(problem.Params, func(p params.Param) bool { return p.Name == name }) {
+			r.values[name] = text
+		} else {
+			j.Choice.Set[key] = text
+		}
+	}
+	if r.inProcess {
+		r.catalog = host.NewCatalog(host.Config{InProcess: true, Logger: r.logger})
+	}
+	if r.x0 == "" {
+		return nil
+	}
+	began := time.Now()
+	x0, err := files.ReadVector(ctx, r.x0, files.Options{})
+	r.loading = time.Since(began)
+	j.Start = func(size int) ([]float64, error) {
+		if len(x0) != size {
+			return nil, fmt.Errorf("%s: the start has %d entries and the answer %d", r.x0, len(x0), size)
+		}
+		return x0, nil
+	}
+	return err
+}
+
+// open loads the problem.
+func (r *request) open(ctx context.Context, progress *display.Progress, choices ...host.Choice) (*host.Session, error) {
+	began := time.Now()
+	defer func() { r.loading += time.Since(began) }()
+	progress.Set(r.job.Problem, 0, "loading")
+	return r.catalog.Open(ctx, r.job.Problem, r.values, choices...)
+}
+
+// clock fills in the seconds that the solve does not know.
+func (r *request) clock(s *result.Seconds) {
+	s.Load, s.Total = r.loading.Seconds(), time.Since(r.began).Seconds()
+}
+
+// inputs lists the values of the problem's parameters, among which are its files.
+func (r *request) inputs() (paths []string) {
+	for _, text := range r.values {
+		if paths = append(paths, text); strings.Contains(text, ":") {
+			paths = append(paths, text[:strings.LastIndex(text, ":")])
+		}
+	}
+	return paths
+}
+
+// checkOutputs makes sure, before any work, that each path that is not empty can
+// be written, and would replace neither an input nor another output.
+func checkOutputs(inputs []string, outputs ...string) error {
+	for i, path := range outputs {
+		if path == "" {
+			continue
+		}
+		if err := files.CheckWritable(path); err != nil {
+			return err
+		}
+		if slices.ContainsFunc(slices.Concat(inputs, outputs[:i]), func(other string) bool { return sameFile(path, other) }) {
+			return fmt.Errorf("%s: the command names this file twice, and writing it would lose data; choose another name", path)
+		}
+	}
+	return nil
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return infoA.Mode().IsRegular() && os.SameFile(infoA, infoB)
+	}
+	return filepath.Clean(a) == filepath.Clean(b)
+}

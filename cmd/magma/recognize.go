@@ -1,0 +1,184 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/internal/report"
+	"github.com/magma-opt/magma/cmd/internal/result"
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/problems/faces"
+	"github.com/magma-opt/magma/problems/files"
+)
+
+func init() { commands = append(commands, recognizeCommand) }
+
+type recognizer struct {
+	galleryFlags
+	threshold float64
+	timeLimit time.Duration
+	page      string
+}
+
+func recognizeCommand(*app) *cobra.Command {
+	r := &recognizer{}
+	cmd := &cobra.Command{
+		Use:   "recognize --gallery DIR PROBE...",
+		Short: "Name the person in each image, even if it is partly hidden",
+		Long: "Name the person in each probe, from a gallery of faces that are cropped and aligned like it.\n" +
+			"A probe is an image, or a folder of them.",
+		Example: `  magma recognize --gallery gallery probe.png
+  magma recognize --gallery gallery probes --threshold 0.2 --report faces.html
+  magma recognize --gallery gallery probes --resize 12x14 --json`,
+		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd.Context(), args) },
+	}
+	r.declare(cmd)
+	checked(cmd.Flags(), &r.threshold, "threshold", "float", "reject a probe as a stranger if its concentration is under this",
+		"from 0 to 1", parseFloat, func(v float64) bool { return 0 <= v && v <= 1 })
+	duration(cmd.Flags(), &r.timeLimit, "time-limit", "most time for a probe, such as 5s")
+	cmd.Flags().StringVar(&r.page, "report", "", "write a page with each probe's pictures to `file`, as HTML")
+	return cmd
+}
+
+// probesIn replaces each folder with the files under it that are not hidden. What
+// cannot be read stays, to be reported in its turn.
+func probesIn(paths []string) (probes []string) {
+	for _, path := range paths {
+		entries, err := os.ReadDir(path)
+		if err != nil {
+			probes = append(probes, path)
+		}
+		for _, e := range entries {
+			switch name := filepath.Join(path, e.Name()); {
+			case strings.HasPrefix(e.Name(), "."):
+			case e.IsDir():
+				probes = append(probes, probesIn([]string{name})...)
+			default:
+				probes = append(probes, name)
+			}
+		}
+	}
+	return probes
+}
+
+func (r *recognizer) run(ctx context.Context, args []string) error {
+	probes := probesIn(args)
+	if len(probes) == 0 {
+		return errors.New("there is no probe; name an image, or a folder that holds some")
+	}
+	if err := checkOutputs(probes, r.page); err != nil {
+		return err
+	}
+	gallery, description, err := r.load(ctx)
+	if err != nil {
+		return err
+	}
+	page, progress := report.Recognition{Gallery: gallery, Setting: description}, display.StartProgress("recognizing")
+	var results []result.Probe
+	var statuses []error
+	for i := 0; i < len(probes) && (i == 0 || ctx.Err() == nil); i++ {
+		progress.Count("recognizing", i, len(probes), "probes")
+		p, match := r.recognize(ctx, gallery, probes[i])
+		if results = append(results, p); r.page != "" {
+			page.Add(p.Probe, verdict(p), p.Error, match)
+		}
+		if p.Status == result.BadInput {
+			statuses = append(statuses, exitBadInput)
+		} else {
+			statuses = append(statuses, p.Status)
+		}
+	}
+	progress.Close()
+	if err := r.deliver(results, &page); err != nil {
+		return err
+	}
+	return gravest(append(statuses, ctx.Err())...)
+}
+
+func (r *recognizer) recognize(ctx context.Context, g *faces.Gallery, path string) (result.Probe, *faces.Match) {
+	p := result.Probe{Probe: path, Status: result.BadInput, Concentration: result.Number(math.NaN()), Ranking: []result.Candidate{}, Residuals: map[string]result.Number{}}
+	began := time.Now()
+	pixels, err := g.ReadProbe(path)
+	if err != nil {
+		p.Error = err.Error()
+		return p, nil
+	}
+	if r.timeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, r.timeLimit)
+		defer cancel()
+	}
+	m, err := g.Recognize(ctx, pixels, r.options)
+	if err != nil {
+		p.Error = path + ": " + err.Error()
+		return p, nil
+	}
+	s := m.Solve
+	p.Status, p.Concentration, p.Seconds = s.Status, result.Number(m.Concentration), time.Since(began).Seconds()
+	p.Certificate = result.Certificate{Kind: s.Certificate.Kind, Value: result.Number(s.Certificate.Value), Tolerance: result.Number(s.Tolerance)}
+	for i, c := range m.Ranking {
+		if p.Residuals[c.Person] = result.Number(c.Residual); i < 5 {
+			p.Ranking = append(p.Ranking, result.Candidate{Person: c.Person, Residual: result.Number(c.Residual)})
+		}
+	}
+	// With x = 0 everyone ties, and the first of the ranking means nothing.
+	explained := slices.ContainsFunc(m.Coefficients, func(x float64) bool { return x != 0 })
+	if p.Rejected = m.Concentration < r.threshold; explained && !p.Rejected && s.Status != framework.Interrupted {
+		p.Identity = &m.Ranking[0].Person
+	}
+	if s.Status != framework.Converged {
+		p.Error = path + ": " + shortfall(&result.Run{Point: result.Point{Status: s.Status, Certificate: p.Certificate}})
+	}
+	return p, m
+}
+
+func verdict(p result.Probe) string {
+	switch {
+	case p.Identity != nil:
+		return *p.Identity
+	case p.Rejected:
+		return "(stranger)"
+	}
+	return "(no answer)"
+}
+
+func (r *recognizer) deliver(results []result.Probe, page *report.Recognition) (err error) {
+	page.Table = display.Table{Align: "llrrlrl", Header: []string{"probe", "identity", "residual", "concentration", "runners-up", "time", "status"}}
+	for _, p := range results {
+		if len(p.Ranking) == 0 {
+			page.Table.Add(p.Probe, verdict(p), "", "", "", "", string(p.Status))
+			continue
+		}
+		var others []string
+		for _, c := range p.Ranking[1:min(3, len(p.Ranking))] {
+			others = append(others, fmt.Sprintf("%s %.3f", c.Person, c.Residual))
+		}
+		page.Table.Add(p.Probe, verdict(p), fmt.Sprintf("%.3f", p.Ranking[0].Residual), fmt.Sprintf("%.3f", p.Concentration),
+			strings.Join(others, ", "), display.Seconds(p.Seconds), string(p.Status))
+	}
+	if r.json {
+		err = printJSON(result.Recognition{Results: results})
+	} else {
+		fmt.Printf("%s\n\n", display.Plain(page.Setting))
+		page.Table.Print(os.Stdout, "  ")
+	}
+	for _, p := range results {
+		if p.Error != "" {
+			warn(p.Error)
+		}
+	}
+	if r.page != "" {
+		err = errors.Join(err, files.WriteAtomic(r.page, page.WriteHTML))
+	}
+	return err
+}

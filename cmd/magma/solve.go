@@ -1,0 +1,131 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/internal/result"
+	"github.com/magma-opt/magma/cmd/internal/run"
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/problems/files"
+)
+
+func init() { commands = append(commands, solveCommand) }
+
+type solver struct {
+	request
+	out, trace string
+}
+
+func solveCommand(a *app) *cobra.Command {
+	s := &solver{request: request{app: a}}
+	cmd := &cobra.Command{
+		Use:   "solve",
+		Short: "Solve a problem and certify the answer",
+		Long:  "Solve a problem and certify the answer. \"magma solve PROBLEM --help\" lists a problem's own flags.",
+		Example: `  magma solve lasso --data data.csv --target y --drop id --alpha 0.1 --intercept --standardize
+  magma solve lasso --A A.npy --b b.npy --lambda-ratio 0.01 --path 20 --out path.csv
+  magma solve bucket --A gallery --b probe.png --out x.npy --out-error e.npy
+  magma solve boxqp --example torsion --grid 255x255 --plot torsion.png
+  magma solve boxqp --Q Q.mtx --c c.npy --lower 0 --json`,
+	}
+	s.takesProblem(cmd, s.run)
+	cmd.PersistentFlags().StringVar(&s.out, "out", "", "write the answer to `file`, which ends in .npy, .csv or .mtx")
+	cmd.PersistentFlags().StringVar(&s.trace, "trace", "", "write every step to `file`, as CSV")
+	return cmd
+}
+
+func (s *solver) run(ctx context.Context) error {
+	if s.out != "" {
+		if err := files.CheckOutput(s.out); err != nil {
+			return err
+		}
+	}
+	// The answer may replace the start, to go on with a solve; the trace may not.
+	if err := checkOutputs(s.inputs(), s.out); err != nil {
+		return err
+	}
+	if err := checkOutputs(append(s.inputs(), s.out, s.x0), s.trace); err != nil {
+		return err
+	}
+	progress, trace := display.StartProgress(s.job.Problem), run.NewTrace()
+	defer progress.Close()
+	s.job.Settings.EveryIteration = s.trace != ""
+	s.job.Follow = func(k, n int) framework.Recorder {
+		label := s.job.Problem
+		if n > 1 {
+			label = fmt.Sprintf("%s %d/%d", label, k, n)
+		}
+		line := progress.Follow(label, s.job.Settings.Tolerance)
+		if s.trace == "" {
+			return line
+		}
+		return run.Both(line, func(e framework.Event) { trace.Add(k, e) })
+	}
+	var o *run.Outcome
+	session, err := s.open(ctx, progress, s.job.Choice)
+	if err != nil {
+		o, err = s.job.Failed(err)
+	} else {
+		defer session.Close()
+		o, err = s.job.Solve(ctx, session)
+	}
+	if progress.Close(); err != nil {
+		return err
+	}
+	return s.deliver(o, trace)
+}
+
+// deliver writes the files and the result. One that fails does not cost the others.
+func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
+	errs := []error{o.Unfinished}
+	if s.out != "" && len(o.Answers) > 0 {
+		errs = append(errs, o.Write(s.out))
+	}
+	if s.trace != "" && len(o.Levels) > 0 {
+		errs = append(errs, files.WriteAtomic(s.trace, trace.WriteCSV))
+	}
+	if s.clock(&o.Seconds); s.json {
+		errs = append(errs, printJSON(o.Run))
+	} else if len(o.Levels) > 0 {
+		display.Summary(os.Stdout, &o.Run, o.Answer(), o.Names)
+	}
+	if o.Status != framework.Converged {
+		message := shortfall(&o.Run)
+		switch {
+		case s.out != "" && len(o.Answers) == 0:
+			message += "; " + s.out + " was not written"
+		case s.out != "" && errs[1] == nil:
+			message += "; the best point is in " + s.out
+		}
+		warn(message)
+	}
+	if err := errors.Join(errs...); err != nil {
+		return err
+	}
+	return gravest(o.Status)
+}
+
+// shortfall says why a run did not converge.
+func shortfall(r *result.Run) string {
+	c := r.Certificate
+	for _, p := range r.Path {
+		if p.Status == r.Status {
+			c = p.Certificate
+		}
+	}
+	switch {
+	case r.Cause != "":
+		return fmt.Sprintf("%s: %s", r.Status, r.Cause)
+	case c.Kind == "":
+		return string(r.Status)
+	case r.Stop == result.StopMapping:
+		return fmt.Sprintf("%s: the gradient mapping did not reach %g", r.Status, c.Tolerance)
+	}
+	return fmt.Sprintf("%s: the %s is %s and the tolerance %g", r.Status, display.Words(c.Kind), display.Small(float64(c.Value)), c.Tolerance)
+}

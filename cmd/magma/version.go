@@ -1,0 +1,32 @@
+package main
+
+import (
+	"fmt"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+
+	"github.com/magma-opt/magma/framework/linalg"
+)
+
+func init() { commands = append(commands, versionCommand) }
+
+func versionCommand(*app) *cobra.Command {
+	return &cobra.Command{
+		Use: "version", Short: "Print the version, and the kernels that this machine runs", Args: cobra.NoArgs,
+		Example: "  magma version", ValidArgsFunction: cobra.NoFileCompletions,
+		Run: func(*cobra.Command, []string) {
+			fmt.Printf("magma %s\n%s %s/%s, %s kernels, %d threads\n",
+				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, linalg.Kernels(), runtime.GOMAXPROCS(0))
+		},
+	}
+}
+
+// version is what the Go tool stamped: a tag, or the time and hash of a commit.
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
