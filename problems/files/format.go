@@ -30,15 +30,15 @@ const (
 type request struct {
 	*settings
 	role   role
+	path   string
 	name   string // after the colon
 	target string
 }
 
 // load reads spec. Only a vector may come back as a Response with no Matrix.
 func load(ctx context.Context, spec string, r request) (*array.Data, error) {
-	var path string
-	path, r.name = splitSpec(spec)
-	in, err := open(ctx, path)
+	r.path, r.name = splitSpec(spec)
+	in, err := open(ctx, r.path)
 	if err != nil {
 		return nil, about(spec, err)
 	}
@@ -85,6 +85,11 @@ func (r *request) read(ctx context.Context, in *input) (*array.Data, error) {
 			data.Matrix = nil
 		}
 		return data, err
+	// These could pass for tables, with their headers as numbers.
+	case hasSuffix(r.path, ".mtx", ".mtx.gz", ".mtx.bz2"):
+		return nil, errors.New("the file does not start with a %%MatrixMarket banner")
+	case hasSuffix(r.path, ".pbm", ".pgm", ".ppm", ".pnm"):
+		return nil, raster.ErrNotImage
 	}
 	return r.readTable(ctx, source)
 }
@@ -150,6 +155,7 @@ var foreigners = []struct{ magic, advice string }{
 	{"X\n\x00\x00", "an R data file; save the table with write.csv"},
 	{"\x80\x04\x95", "a Python pickle; save the array with numpy.save"},
 	{"\x80\x05\x95", "a Python pickle; save the array with numpy.save"},
+	{"\x00\x00\x00\x18ftyphei", "a HEIC image; save it as JPEG or PNG"},
 	{"# Created by Octave", "in Octave's text format; save it with -v7"},
 	{"version https://git-lfs", "a Git LFS pointer, not the data; run git lfs pull"},
 }

@@ -74,7 +74,7 @@ func open(ctx context.Context, path string) (*input, error) {
 const headSize = 1024
 
 // maxPipe bounds what is held of a stream, which may have no end.
-const maxPipe = 2 << 30
+const maxPipe = 1 << 30
 
 func (in *input) inspect(ctx context.Context) error {
 	info, err := in.file.Stat()

@@ -98,8 +98,6 @@ func CheckShapes(a linalg.Matrix, b []float64) error {
 	message := fmt.Sprintf("A is %d x %d but b has %d entries, and needs one for each row of A", rows, cols, len(b))
 	if cols == len(b) {
 		message += ": A looks transposed"
-	} else if rows == len(b)+1 || rows == len(b)-1 {
-		message += "; if a header of numbers was read as data, give that file names or use --header yes"
 	}
 	return errors.New(message)
 }

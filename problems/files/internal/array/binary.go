@@ -86,7 +86,7 @@ func Read[T int | float64](r io.Reader, t Type, n int) ([]T, error) {
 	}
 	values := make([]T, n)
 	const step = 1 << 14
-	buffer := View[byte](make([]uint64, min(n, step)))
+	buffer := View[byte](make([]uint64, min(n, step)*t.Size/8+1))
 	for from := 0; from < n; from += step {
 		dst := values[from:min(from+step, n)]
 		raw := buffer[:len(dst)*t.Size]

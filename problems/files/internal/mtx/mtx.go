@@ -15,10 +15,11 @@ import (
 	"github.com/magma-opt/magma/problems/files/internal/text"
 )
 
-var banner = regexp.MustCompile(`^[\s\x{feff}]*(?:[%#][^\r\n]*\s+)*?%+[ \t]*(?i:MatrixMarket)[ \t]([^\r\n]*)`)
+var banner = regexp.MustCompile(`(?i)%[ \t]*MatrixMarket([^\r\n]*)`)
 
 // Is reports whether text that starts with head has a Matrix Market banner.
-func Is(head []byte) bool { return banner.Match(head) }
+// It is lenient, lest a coordinate file pass for a table of three columns.
+func Is(head []byte) bool { return bytes.IndexByte(head, '%') >= 0 && banner.Match(head) }
 
 type reader struct {
 	coordinate, pattern bool

@@ -3,6 +3,7 @@ package pnm
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/limit"
@@ -18,9 +19,17 @@ type Header struct {
 	offset        int
 }
 
-// Is reports whether data starts as a PGM or PPM does.
+// Is reports whether data starts as a PGM or PPM does, and not as a table
+// whose first column is called P2.
 func Is(data []byte) bool {
-	return len(data) > 2 && data[0] == 'P' && (data[1] == '2' || data[1] == '3' || data[1] == '5' || data[1] == '6') && (isSpace(data[2]) || data[2] == '#')
+	if len(data) < 3 || data[0] != 'P' || strings.IndexByte("2356", data[1]) < 0 || !isSpace(data[2]) && data[2] != '#' {
+		return false
+	}
+	_, end, err := number(data, 2)
+	if err == nil {
+		_, _, err = number(data, end)
+	}
+	return err == nil || errors.Is(err, array.ErrShort)
 }
 
 func isSpace(c byte) bool { return c == ' ' || c >= '\t' && c <= '\r' }

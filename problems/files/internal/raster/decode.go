@@ -77,7 +77,7 @@ func Inspect(data []byte, size int64) (Info, error) {
 	if err := limit.Image(info.Width, info.Height); err != nil {
 		return info, err
 	}
-	return info, limit.Holds(size*int64(c.density), info.Width*info.Height, 1)
+	return info.turned(orientationOf(data)), limit.Holds(size*int64(c.density), info.Width*info.Height, 1)
 }
 
 func (c *codec) failed(err error) error {
@@ -98,7 +98,8 @@ func Decode(data []byte) (*Grey, error) {
 	if err != nil {
 		return nil, c.failed(err)
 	}
-	return toGrey(img, info), nil
+	o := orientationOf(data)
+	return toGrey(img, info.turned(o)).upright(o), nil
 }
 
 func decodePNM(data []byte, info Info) (*Grey, error) {

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/text"
@@ -15,7 +17,7 @@ import (
 func (f *finder) fits(r row) bool {
 	switch f.span(r) {
 	case f.width:
-		return r.filled > 1 || f.width == 1 || f.width == 2 && r.extent == 2
+		return r.filled > 1 || f.width <= 2 && r.extent == f.width
 	case f.width - 1:
 		return r.numbers == 0 && (r.filled > 1 || f.width == 2 && (f.labelled || f.counting))
 	}
@@ -38,7 +40,7 @@ func (f *finder) findHeader(first int) (int, error) {
 	}
 	if header >= 0 {
 		if r := f.rows[header]; f.Header == Detect && !f.isNames(r) {
-			return 0, ambiguous(r, "has both names and numbers")
+			return 0, ambiguous(r, "is neither all names nor all numbers")
 		}
 		return header, nil
 	}
@@ -64,15 +66,31 @@ func ambiguous(r row, why string) error {
 }
 
 func (f *finder) mayBeTitle(r, next row) bool {
-	return f.delimiter == ' ' || f.width == 1 || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
+	if !slices.ContainsFunc(next.cells, cell.isWord) {
+		return false
+	}
+	return f.delimiter == ' ' && f.width > 1 || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
+}
+
+// isWord reports whether the cell starts as a name does.
+func (c cell) isWord() bool {
+	name, _ := c.name()
+	first, _ := utf8.DecodeRuneInString(name)
+	return unicode.IsLetter(first) || first == '_'
 }
 
 // isNames reports whether a row is a header rather than data with a typing error.
 func (f *finder) isNames(r row) bool {
 	if f.width == 1 {
-		return r.cells[0].quoted || !bytes.ContainsAny(r.cells[0].text[:min(1, len(r.cells[0].text))], "0123456789+-.")
+		return r.cells[0].quoted || r.cells[0].isWord()
 	}
-	return r.numbers == 0 || r.filled-r.numbers > r.numbers || f.isAskedFor(r) || allQuoted(r)
+	words := 0
+	for j, c := range r.cells {
+		if !r.numeric[j] && (c.isWord() || c.quoted && !c.isEmpty()) {
+			words++
+		}
+	}
+	return r.numbers == 0 && words > 0 || words > r.filled-words || f.isAskedFor(r) || allQuoted(r)
 }
 
 // isAskedFor reports whether the row holds a name that the user gave, or that

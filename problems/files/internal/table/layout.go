@@ -86,10 +86,13 @@ func findLayout(s *sample, o Options, data *array.Data) (*layout, error) {
 	}
 	for _, title := range titles {
 		// What starts with a number, or fills a row, is data with a fault in it.
-		if len(title.cells) > 1 && title.numeric[0] && title.numbers > 1 || o.Header == Absent && f.width == f.span(title) {
+		if len(title.cells) > 1 && title.numeric[0] && title.numbers > 1 || header < 0 && title.filled == 0 || o.Header == Absent && f.width == f.span(title) {
 			f.start = title.Number
 			return &f.layout, nil
 		}
+	}
+	if f.names == nil && len(f.rows[first].cells) > f.width || f.margin > 0 {
+		data.Notef("an empty column at the edge of the table was passed over")
 	}
 	if len(titles) > 0 {
 		data.Notef("skipped %s above the table, from %s", text.Count(len(titles), "line"), text.Quote(titles[0].Text))
@@ -153,7 +156,7 @@ func (f *finder) isData(r row) bool {
 			return false
 		}
 	}
-	return r.numbers > 0 || missing == len(r.cells)
+	return r.numbers > 0 || missing == len(r.cells) && r.filled > 0
 }
 
 func (f *finder) describeFirstColumn(body []row) {

@@ -158,6 +158,8 @@ func (p *parser) explain(line text.Line, j int, fault error) error {
 	switch {
 	case errors.Is(fault, errMark):
 		advice = "correct it, or set the mark with --decimal"
+	case r.numbers == 0 && line.Number == p.start && !errors.Is(fault, errMissing):
+		advice = fmt.Sprintf("correct or remove the line or, if it is the header, use --skip-lines %d", line.Number-1)
 	case r.numbers == 0 && p.width > 1 && !errors.Is(fault, errMissing):
 		advice = "remove the line, or start it with # to make it a comment"
 	case p.slots[j] == response:
