@@ -154,13 +154,7 @@ func (r *request) settle(ctx context.Context, problem host.Part) error {
 	}
 	began := time.Now()
 	x0, err := files.ReadVector(ctx, r.x0, files.Options{})
-	r.loading = time.Since(began)
-	j.Start = func(size int) ([]float64, error) {
-		if len(x0) != size {
-			return nil, fmt.Errorf("%s: the start has %d entries and the answer %d", r.x0, len(x0), size)
-		}
-		return x0, nil
-	}
+	r.loading, j.Start = time.Since(began), run.StartAt(x0, r.x0)
 	return err
 }
 

@@ -57,7 +57,7 @@ func (r *Recognition) Add(name, verdict, warning string, m *faces.Match) {
 			{"probe b", dataURL(m.Probe, g.Width, white)},
 			{"reconstruction Ax", dataURL(clean, g.Width, white)},
 			{"error |e|", dataURL(magnitude, g.Width, white)},
-			{"best match in the gallery", dataURL(heaviest, g.Width, floats.Max(heaviest))},
+			{"best gallery image", dataURL(heaviest, g.Width, floats.Max(heaviest))},
 		}
 		p.Ranking = display.Table{Align: "lr", Header: []string{"person", "residual"}}
 		for _, c := range m.Ranking[:min(5, len(m.Ranking))] {

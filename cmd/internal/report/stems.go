@@ -1,6 +1,7 @@
 package report
 
 import (
+	"fmt"
 	"image/color"
 	"math"
 
@@ -37,13 +38,28 @@ func coefficientChart(g *faces.Gallery, m *faces.Match) *chart {
 		}
 	})
 	ch.Add(s)
-	ch.X.Tick.Marker, ch.X.Tick.Length = ticks, 2
+	ch.X.Tick.Marker, ch.X.Tick.Length, ch.Y.Tick.Marker = ticks, 2, plot.TickerFunc(throughZero)
 	label := &ch.X.Tick.Label
 	label.Font.Size, ch.Y.Tick.Label.Font.Size, ch.Y.Label.TextStyle.Font.Size = 8, 8, 9
 	if len(g.People) > 8 {
 		label.Rotation, label.XAlign, label.YAlign = math.Pi/2, draw.XRight, draw.YCenter
 	}
 	return ch
+}
+
+// throughZero labels a few multiples of a round step.
+func throughZero(from, to float64) (ticks []plot.Tick) {
+	step := math.Pow(10, math.Ceil(math.Log10((to-from)/5)))
+	for _, divisor := range []float64{5, 2} {
+		if (to-from)*divisor/step <= 5 {
+			step /= divisor
+			break
+		}
+	}
+	for k := int(math.Ceil(from / step)); float64(k)*step <= to; k++ {
+		ticks = append(ticks, plot.Tick{Value: float64(k) * step, Label: fmt.Sprintf("%.3g", float64(k)*step)})
+	}
+	return ticks
 }
 
 // bands calls f with the range of each person's images.

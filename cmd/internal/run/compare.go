@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/magma-opt/magma/cmd/internal/display"
@@ -110,15 +109,4 @@ func representative(trials []trial) trial {
 	}
 	byTime := slices.SortedFunc(slices.Values(trials), func(a, b trial) int { return cmp.Compare(a.Seconds.Solve, b.Seconds.Solve) })
 	return byTime[len(byTime)/2]
-}
-
-// randomStart draws normal entries of variance 1/size, so that the norm is near 1.
-func randomStart(seed uint64, number int) func(size int) ([]float64, error) {
-	return func(size int) ([]float64, error) {
-		r, x := rand.New(rand.NewPCG(seed, uint64(number))), make([]float64, size)
-		for i := range x {
-			x[i] = r.NormFloat64() / math.Sqrt(float64(size))
-		}
-		return x, nil
-	}
 }

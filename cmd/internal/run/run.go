@@ -1,7 +1,6 @@
 package run
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"time"
@@ -21,9 +20,8 @@ type Job struct {
 	Settings framework.Settings
 	// TimeLimit, if positive, covers the set-up and all points of a path.
 	TimeLimit time.Duration
-	// Start, if not nil, returns the first point in the user's units, given the
-	// size of the answer.
-	Start func(size int) ([]float64, error)
+	// Start, if not nil, makes the first point: see StartAt.
+	Start func(*problems.Instance) ([]float64, error)
 	// Follow, if not nil, returns the recorder, or nil, for point k of a path of
 	// n, from 1. A plain solve is point 1 of 1. Its events' times include set-up.
 	Follow func(k, n int) framework.Recorder
@@ -69,8 +67,10 @@ func (j Job) Failed(err error) (*Outcome, error) { return j.outcome(j.Choice).en
 // a point that met its iteration limit or stalled.
 func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method framework.Method, o *Outcome) (err error) {
 	settings, points := j.Settings, max(in.Stages, 1)
-	if settings.Start, err = j.firstPoint(in); err != nil {
-		return err
+	if j.Start != nil {
+		if settings.Start, err = j.Start(in); err != nil {
+			return err
+		}
 	}
 	o.Names = in.Layout.Names
 	for k := range points {
@@ -102,27 +102,6 @@ func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method fram
 		settings.Start = solved.X
 	}
 	return nil
-}
-
-// firstPoint turns the user's start into a point of the level.
-func (j Job) firstPoint(in *problems.Instance) ([]float64, error) {
-	if j.Start == nil {
-		return nil, nil
-	}
-	x := make([]float64, in.Level.Dim())
-	size := cmp.Or(in.Layout.Size, len(x))
-	given, err := j.Start(size)
-	if err != nil {
-		return nil, err
-	}
-	copy(x, given)
-	for i, s := range in.Layout.Scale {
-		x[i] /= s
-	}
-	if in.Extend != nil {
-		in.Extend(x)
-	}
-	return x, nil
 }
 
 func (j Job) recorder(k, n int, spent time.Duration) framework.Recorder {
