@@ -1,0 +1,124 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/magma-bench/internal/dataset"
+	"github.com/magma-opt/magma/cmd/magma-bench/internal/peer"
+	"github.com/magma-opt/magma/cmd/magma-bench/internal/verify"
+)
+
+// shuffled is torsion as a bare matrix in a random order, with no grid to go by.
+const shuffled = "shuffled"
+
+// grid is an example on n x n points.
+type grid struct {
+	example string
+	n       int
+	tier    tier
+}
+
+func (g grid) name() string { return fmt.Sprintf("%s-%d", g.example, g.n) }
+
+// cells are the first two of a row.
+func (g grid) cells() []string {
+	label := g.example
+	if label == shuffled {
+		label = "torsion, shuffled"
+	}
+	return []string{label, fmt.Sprintf("%d x %d", g.n, g.n)}
+}
+
+func (b *bench) pose(g grid) (task, verify.BoxQP) {
+	if g.example == shuffled {
+		p, f := dataset.Shuffle(dataset.Grid("torsion", g.n), b.seed), b.scratch
+		flags := []string{"--Q", f.Market("Q", p.Q), "--c", f.Vector("c", p.C), "--lower", f.Vector("lower", p.Lower), "--upper", f.Vector("upper", p.Upper)}
+		return task{"boxqp", flags, p.Check}, p
+	}
+	p := dataset.Grid(g.example, g.n)
+	return task{"boxqp", []string{"--example", g.example, "--grid", fmt.Sprintf("%dx%d", g.n, g.n)}, func(x []float64) verify.Quality {
+		dataset.Snap(x, p)
+		return p.Check(x)
+	}}, p
+}
+
+func (b *bench) gridTable() table {
+	t := table{
+		suite: "boxqp", title: "Box QP across sizes",
+		note: "Time to a relative projected gradient of 1e-6. Cycles are those on the finest level. Growth is over the case with a tenth of the unknowns. " +
+			"A shuffled problem is given as a bare matrix, in a random order. " + memoryNote,
+		header: []string{"Example", "Grid", "Objective", "Certificate", "Iterations", "Cycles", "Time", "Growth", "Bytes an unknown"},
+	}
+	var grids []grid
+	for _, example := range []string{"torsion", "obstacle", "bearing"} {
+		grids = append(grids, grid{example, 30, inQuick}, grid{example, 127, inBoth})
+		for _, n := range []int{255, 323, 511, 647, 1000, 1023, 2047} {
+			// 323 and 647 have a tenth of the unknowns of 1023 and 2047.
+			g := grid{example, n, inFull}
+			if example != "torsion" && (n == 255 || n == 323 || n == 647) {
+				g.tier = byName
+			}
+			grids = append(grids, g)
+		}
+	}
+	times := growth{}
+	for _, g := range append(grids, grid{shuffled, 63, inQuick}, grid{shuffled, 511, inFull}) {
+		t.cases = append(t.cases, benchCase{g.name(), g.tier, "", func(ctx context.Context, row printer) error {
+			task, _ := b.pose(g)
+			us, err := b.certify(ctx, task)
+			if err != nil {
+				return err
+			}
+			bytes := absent // On a small grid the programs themselves outweigh the data.
+			if g.n >= 500 {
+				bytes = per(us.memory, float64(g.n*g.n), "")
+			}
+			row(append(g.cells(), display.Objective(us.Objective), display.Small(us.Certificate), display.Count(us.run.Iterations),
+				display.Count(us.run.Cycles), display.Seconds(us.seconds), times.note(g.example, g.n*g.n, us.seconds), bytes)...)
+			return nil
+		}})
+	}
+	return t
+}
+
+func (b *bench) versusTable() table {
+	t := table{
+		suite: "boxqp", title: "Box QP against the peers",
+		note:   "Time to a relative projected gradient of 1e-6. TAO runs TRON with hypre's algebraic multigrid. " + rivalNote,
+		header: []string{"Example", "Grid", "magma", "TAO", "Ratio", "L-BFGS-B", "Ratio"},
+		peers:  []peer.Peer{peer.TAO, peer.LBFGSB},
+	}
+	for _, g := range []grid{
+		{"torsion", 63, inQuick}, {"torsion", 255, inFull}, {"obstacle", 255, inFull}, {"bearing", 255, inFull},
+		{shuffled, 511, inFull}, {"torsion", 1023, inFull}, {"obstacle", 1023, byName}, {"bearing", 1023, byName},
+	} {
+		t.cases = append(t.cases, benchCase{"versus-" + g.name(), g.tier, "", func(ctx context.Context, row printer) error {
+			task, p := b.pose(g)
+			us, err := b.certify(ctx, task)
+			if err != nil {
+				return err
+			}
+			numbers := b.share(p.Q)
+			b.scratch.Vector("c", p.C)
+			b.scratch.Vector("lower", p.Lower)
+			if b.scratch.Vector("upper", p.Upper); b.scratch.Err != nil {
+				return b.scratch.Err
+			}
+			goal := tolerance * p.FirstSlope()
+			tao := b.challenge(ctx, peer.TAO, numbers, p.Check, peer.Contest{
+				Tolerance: goal, Order: 1, Variants: []string{"inner tolerance 1e-2", "inner tolerance 1e-5"},
+			})
+			lbfgsb := b.challenge(ctx, peer.LBFGSB, numbers, p.Check, peer.Contest{
+				Tolerance: 3 * goal / math.Sqrt(float64(len(p.C))), Order: 1, Variants: []string{"5 pairs", "10 pairs"},
+			})
+			if ctx.Err() == nil {
+				row(append(g.cells(), display.Seconds(us.seconds), tao.cell, lead(us.seconds, tao), lbfgsb.cell, lead(us.seconds, lbfgsb))...)
+			}
+			return nil
+		}})
+	}
+	return t
+}

@@ -1,0 +1,38 @@
+"""LASSO by scikit-learn's coordinate descent, called as Lasso.fit calls it but without the input checks."""
+import warnings
+
+import numpy as np
+import sklearn  # type: ignore
+from sklearn.linear_model import lasso_path  # type: ignore
+
+from harness import Array, Run, Solver, serve
+from regression import Regression
+
+PATH_STEPS = 10
+PATH_TOLERANCE = 1e-4  # Points on the way only serve as warm starts.
+
+
+def prepare() -> Solver:
+    problem = Regression()
+
+    def solve(run: Run) -> Array:
+        a, b, scale, gram = problem.set_up(run)
+        x = np.zeros(a.shape[1])
+        run.point = lambda: x / scale  # The descent works in place on coef_init.
+        stages = [(problem.alpha, run.tolerance)]
+        if "path" in run.variant:
+            way = np.geomspace(problem.alpha_max, problem.alpha, PATH_STEPS)[1:-1]
+            stages = [(alpha, max(run.tolerance, PATH_TOLERANCE)) for alpha in way] + stages
+        precomputed = {"precompute": False} if gram is None else {"precompute": gram, "Xy": a.T @ b}
+        for alpha, tolerance in stages:
+            _, coefficients, _ = lasso_path(
+                a, b, alphas=[alpha], coef_init=x, tol=tolerance, max_iter=2**31 - 1, copy_X=False, check_input=False,
+                selection="random" if "random" in run.variant else "cyclic", random_state=0, **precomputed)
+            x[:] = coefficients[:, 0]
+        return x / scale
+
+    return solve
+
+
+warnings.simplefilter("ignore")
+serve(f"scikit-learn {sklearn.__version__}, coordinate descent", prepare)
