@@ -3,19 +3,31 @@ package builtin
 import (
 	"os"
 
+	"github.com/magma-opt/magma/operators"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/sdk"
+	"github.com/magma-opt/magma/problems/boxqp"
+	"github.com/magma-opt/magma/problems/bucket"
+	"github.com/magma-opt/magma/problems/lasso"
 )
 
 // Problems returns the built-in problems. A plugin serves them so that its
 // coarse models, smoothers and coarse solvers can work on them.
 func Problems() sdk.Part {
-	return part.Stock()
+	return part.Stock(
+		sdk.Problem("lasso", "minimise |Ax - b|^2 / 2 + lambda |x|_1", lasso.Problem{}),
+		sdk.Problem("bucket", "minimise |Ax + e - b|^2 / 2 + lambda (|x|_1 + |e|_1)", bucket.Problem{Lambda: 1e-6}),
+		sdk.Problem("boxqp", "minimise x'Qx / 2 + c'x with lower <= x <= upper", boxqp.Problem{}),
+	)
 }
 
 // Operators returns the built-in operators.
 func Operators() sdk.Part {
-	return part.Stock()
+	return part.Stock(
+		sdk.Operator("full-weighting", "linear interpolation on a grid of 1, 2 or 3 dimensions", operators.FullWeighting{}),
+		sdk.Operator("aggregation", "groups variables that are strongly coupled or correlated, in any order", operators.Aggregation{}),
+		sdk.Operator("support", "picks the variables in use and those with the highest scores", operators.Support{}),
+	)
 }
 
 // ServeIfAsked serves the built-in parts and exits if a host started this

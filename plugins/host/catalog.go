@@ -108,7 +108,7 @@ func (c *Catalog) List(ctx context.Context) (parts []Part, broken []Broken) {
 		if e.err != nil {
 			broken = append(broken, Broken{e.path, e.err})
 		}
-		for _, p := range e.own() {
+		for _, p := range e.own {
 			if first, _ := c.lookUp(p.Kind, p.Name); first.plugin != e {
 				broken = append(broken, Broken{e.path, fmt.Errorf("its %s %s is hidden by that of %s; rename or remove one", p.Kind, p.Name, first.Source)})
 				continue
@@ -130,7 +130,7 @@ func (c *Catalog) Find(ctx context.Context, kind Kind, name string) (Part, error
 	namesake := c.named(name)
 	c.describe(ctx, namesake)
 	for _, e := range namesake {
-		if p, ok := pick(e.own(), kind, name); ok {
+		if p, ok := pick(e.own, kind, name); ok {
 			return p, nil
 		}
 		if e.err != nil {
@@ -162,13 +162,13 @@ func (c *Catalog) Find(ctx context.Context, kind Kind, name string) (Part, error
 func (c *Catalog) lookUp(kind Kind, name string) (Part, bool) {
 	parts := c.BuiltIn()
 	for _, e := range append(c.named(name), c.plugins...) {
-		parts = append(parts, e.own()...)
+		parts = append(parts, e.own...)
 	}
 	return pick(parts, kind, name)
 }
 
 func (c *Catalog) named(name string) []*executable {
-	return slices.DeleteFunc(slices.Clone(c.search()), func(e *executable) bool { return e.name != name })
+	return slices.DeleteFunc(slices.Clone(c.search()), func(e *executable) bool { return e.name != name && !e.preferred })
 }
 
 func pick(parts []Part, kind Kind, name string) (Part, bool) {

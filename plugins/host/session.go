@@ -2,9 +2,14 @@ package host
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"sync"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/gc"
 	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/plugins/internal/proxy"
 	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/problems"
 )
@@ -12,9 +17,17 @@ import (
 // Session is a loaded problem and the processes that work on it.
 type Session struct {
 	catalog *Catalog
+	group   *proxy.Group
+	// home is the problem's process, and source its executable. Both are nil in process.
+	home      *proxy.Plugin
+	source    *executable
+	operators map[string]*proxy.Plugin
+
+	problem Part
 	recipes []problems.Recipe
 	data    problems.Data
-	planned []Part
+	planned []Part // those of all the choices given to Open
+	used    []Part // those of the last Method
 }
 
 // Process is a running plugin.
@@ -24,75 +37,245 @@ type Process struct {
 	PID  int
 }
 
-// Open starts the problem's process and loads the problem. The choices are all
-// that Method will be asked for.
+// Open starts the problem's process and loads the problem, with values for its
+// parameters. The choices are all that Method will be asked for. They are
+// checked before any data is read; a setting need suit only one of them; and
+// if they name a plugin's coarse model, smoother or coarse solver, that plugin
+// becomes the problem's process.
+//
+// Unless GOGC is set, Open also sets the collector's headroom in this process,
+// as the SDK does in a plugin.
 func (c *Catalog) Open(ctx context.Context, problem string, values map[string]string, choices ...Choice) (*Session, error) {
-	s := &Session{catalog: c}
-	if _, err := c.Find(ctx, Problem, problem); err != nil {
-		return nil, err
-	}
-	p, err := local[problems.Problem](c, Problem, problem, values)
+	gc.Tune()
+	p, err := c.Find(ctx, Problem, problem)
 	if err != nil {
 		return nil, err
 	}
+	source, err := c.homeFor(ctx, p, choices)
+	if err != nil {
+		return nil, err
+	}
+	s, err := c.newSession(ctx, source, problem)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.load(ctx, p, values, choices); err != nil {
+		s.Close()
+		return nil, err
+	}
+	return s, nil
+}
+
+// homeFor returns the one executable that has the problem and all the parts
+// that must run beside it, or nil for the built-in one.
+func (c *Catalog) homeFor(ctx context.Context, problem Part, choices []Choice) (*executable, error) {
+	anchor := problem
+	for _, choice := range choices {
+		parts, err := c.parts(ctx, choice)
+		if err != nil {
+			return nil, err
+		}
+		for _, p := range parts {
+			switch {
+			case p.plugin == nil || p.Kind == Operator || p.plugin == anchor.plugin:
+			case anchor.plugin != nil:
+				return nil, apart(p, anchor)
+			case !p.plugin.offers(problem):
+				return nil, fmt.Errorf("%w; add builtin.Problems() to the arguments of its sdk.Serve", apart(p, problem))
+			default:
+				anchor = p
+			}
+		}
+	}
+	return anchor.plugin, nil
+}
+
+func apart(p, other Part) error {
+	return fmt.Errorf("%s %s must run in the same process as %s %s (%s), which its plugin %s does not serve", p.Kind, p.Name, other.Kind, other.Name, other.Source, p.Source)
+}
+
+func (c *Catalog) newSession(ctx context.Context, source *executable, name string) (s *Session, err error) {
+	if c.config.InProcess && source != nil {
+		return nil, notInProcess(source)
+	}
+	s = &Session{catalog: c, source: source, operators: map[string]*proxy.Plugin{}, group: proxy.NewGroup(c.config.Inline || c.config.InProcess)}
+	if !c.config.InProcess {
+		if s.home, err = c.start(ctx, s.group, source, name); err != nil {
+			s.Close()
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func notInProcess(e *executable) error {
+	return fmt.Errorf("only built-in parts can run in process, and %s is a program of its own", e.path)
+}
+
+func (s *Session) load(ctx context.Context, described Part, values map[string]string, choices []Choice) error {
+	p, err := configure[problems.Problem](ctx, s, s.home, described, values)
+	if err != nil {
+		return err
+	}
+	s.problem, s.recipes = described, nil
 	if r, ok := p.(problems.Recommender); ok {
 		s.recipes = r.Recipes()
 	}
 	for _, choice := range choices {
-		_, parts, _ := c.resolve(ctx, choice, s.recipes)
+		_, parts, err := s.catalog.resolve(ctx, choice, s.recipes)
+		if err != nil {
+			return err
+		}
 		s.planned = append(s.planned, parts...)
 	}
-	s.data, err = p.Load(ctx)
-	return s, err
+	for _, choice := range choices {
+		if err := checkSettings(choice.Set, s.planned); err != nil {
+			return err
+		}
+	}
+	// The operators start while the data is read. Method reports any that cannot.
+	var starting sync.WaitGroup
+	defer starting.Wait()
+	early, cancel := context.WithCancel(ctx)
+	starting.Go(func() {
+		defer cancel()
+		for _, p := range s.planned {
+			if p.Kind == Operator {
+				_, _ = s.operator(early, p)
+			}
+		}
+	})
+	if s.data, err = p.Load(ctx); err != nil {
+		cancel()
+	}
+	return err
 }
 
-func local[T any](c *Catalog, kind Kind, name string, values map[string]string) (value T, err error) {
-	p, err := part.Find(c.linked, kind, name)
-	if err != nil {
-		return value, err
+// configure returns a part from a plugin or, if that is nil, from the host.
+func configure[T any](ctx context.Context, s *Session, where *proxy.Plugin, p Part, values map[string]string) (value T, err error) {
+	var v any
+	linked, missing := part.Find(s.catalog.linked, p.Kind, p.Name)
+	switch {
+	case missing == nil && linked.Value == nil: // the smoother "none"
+	case where != nil:
+		v, err = where.Part(ctx, p.Kind, p.Name, values)
+	case missing == nil:
+		v, err = linked.With(values)
+	default:
+		err = missing
 	}
-	v, err := p.With(values)
 	value, _ = v.(T)
 	return value, err
 }
 
+// operator returns the process of an operator, or nil if it runs in the host.
+func (s *Session) operator(ctx context.Context, p Part) (running *proxy.Plugin, err error) {
+	if s.home == nil {
+		if p.plugin != nil {
+			return nil, notInProcess(p.plugin)
+		}
+		return nil, nil
+	}
+	if s.operators[p.Name] == nil {
+		s.operators[p.Name], err = s.catalog.start(ctx, s.group, p.plugin, p.Name)
+	}
+	return s.operators[p.Name], err
+}
+
 // SetUp returns a new instance, which ends the one before. ctx bounds every
-// call on it, so give Solve the same one.
+// call on it, so give Solve the same one; only Finish outlasts it. A failure in
+// Extend or Stage is reported by the next solve. Vectors from the level's
+// NewVector last until the next SetUp, Stage or Close.
 func (s *Session) SetUp(ctx context.Context) (*problems.Instance, error) { return s.data.SetUp(ctx) }
 
 // Method returns the chosen method, and the choice with its names filled in.
+// Its processes are up when it returns, and it can solve any instance of s.
 func (s *Session) Method(ctx context.Context, choice Choice) (framework.Method, Choice, error) {
 	choice, parts, err := s.catalog.resolve(ctx, choice, s.recipes)
-	if err == nil {
-		err = checkSettings(choice.Set, append(parts, s.planned...))
+	if err != nil {
+		return nil, choice, err
 	}
-	cycle := framework.Cycle{Levels: choice.Levels, W: choice.W}
-	var m framework.Method
-	for _, p := range parts {
-		if err != nil {
-			break
-		}
-		switch v := p.values(choice.Set); p.Kind {
-		case Method:
-			m, err = local[framework.Method](s.catalog, p.Kind, p.Name, v)
-		case Operator:
-			cycle.Operator, err = local[framework.TransferOperator](s.catalog, p.Kind, p.Name, v)
-		case CoarseModel:
-			cycle.Model, err = local[framework.CoarseModel](s.catalog, p.Kind, p.Name, v)
-		case Smoother:
-			cycle.Smoother, err = local[framework.Smoother](s.catalog, p.Kind, p.Name, v)
-		case CoarseSolver:
-			cycle.Solver, err = local[framework.CoarseSolver](s.catalog, p.Kind, p.Name, v)
-		}
+	if err := checkSettings(choice.Set, slices.Concat(parts, s.planned)); err != nil {
+		return nil, choice, err
 	}
-	if multi := stock.WithCycle(m, cycle, nil); multi != nil {
-		m = multi
+	s.used = parts
+	method := parts[0]
+	if !s.catalog.multilevel(method.Name) {
+		m, err := configure[framework.Method](ctx, s, s.beside(method), method, method.values(choice.Set))
+		return m, choice, err
 	}
-	return m, choice, err
+	m, err := configure[framework.Method](ctx, s, nil, method, method.values(choice.Set))
+	if err != nil {
+		return nil, choice, err
+	}
+	cycle, err := s.cycle(ctx, choice, parts[1:])
+	if err != nil {
+		return nil, choice, err
+	}
+	agm, _ := pick(s.catalog.builtIn, Method, "agm")
+	coupling, err := configure[framework.Method](ctx, s, s.beside(agm), agm, nil)
+	return stock.WithCycle(m, cycle, coupling), choice, err
 }
 
-// Plugins returns the processes that the last Method uses.
-func (s *Session) Plugins() []Process { return nil }
+// beside returns the problem's process if it can run all of the parts.
+// Otherwise they run in the host, over the proxy of the level.
+func (s *Session) beside(parts ...Part) *proxy.Plugin {
+	for _, p := range parts {
+		if s.home == nil || p.Name != "none" && !s.home.Offers(p.Kind, p.Name) {
+			return nil
+		}
+	}
+	return s.home
+}
 
-// Close ends the processes.
-func (s *Session) Close() {}
+// cycle assembles an operator, a model, a smoother and a solver, given in that order.
+func (s *Session) cycle(ctx context.Context, choice Choice, parts []Part) (c framework.Cycle, err error) {
+	operator, model, smoother, solver := parts[0], parts[1], parts[2], parts[3]
+	// The model makes the levels that the other two work on, so they stay together.
+	where := s.beside(parts[1:]...)
+	for _, p := range parts[1:] {
+		switch {
+		case p.plugin == nil:
+		case p.plugin != s.source:
+			return c, apart(p, s.problem)
+		case where == nil:
+			return c, fmt.Errorf("%s %s runs in %s, which must then offer all of %s, %s and %s", p.Kind, p.Name, p.Source, model.Name, smoother.Name, solver.Name)
+		}
+	}
+	c.Levels, c.W = choice.Levels, choice.W
+	if c.Model, err = configure[framework.CoarseModel](ctx, s, where, model, model.values(choice.Set)); err != nil {
+		return c, err
+	}
+	if c.Smoother, err = configure[framework.Smoother](ctx, s, where, smoother, smoother.values(choice.Set)); err != nil {
+		return c, err
+	}
+	if c.Solver, err = configure[framework.CoarseSolver](ctx, s, where, solver, solver.values(choice.Set)); err != nil {
+		return c, err
+	}
+	if where, err = s.operator(ctx, operator); err != nil {
+		return c, err
+	}
+	c.Operator, err = configure[framework.TransferOperator](ctx, s, where, operator, operator.values(choice.Set))
+	return c, err
+}
+
+// Plugins returns the problem, and those parts of the last Method that a plugin
+// supplies. In process there are none.
+func (s *Session) Plugins() []Process {
+	if s.home == nil {
+		return nil
+	}
+	list := []Process{{s.problem.Name, Problem, s.home.PID()}}
+	for _, p := range s.used {
+		if running := s.operators[p.Name]; p.Kind == Operator && running != nil {
+			list = append(list, Process{p.Name, p.Kind, running.PID()})
+		} else if p.Kind != Operator && p.plugin != nil {
+			list = append(list, Process{p.Name, p.Kind, s.home.PID()})
+		}
+	}
+	return list
+}
+
+// Close ends the processes and waits for them, but not for one that is stuck.
+// A Result, a Layout and details stay valid; instances and methods do not.
+func (s *Session) Close() { s.group.Close() }

@@ -1,8 +1,15 @@
 package sdk
 
 import (
+	"fmt"
+	"os"
+
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/plugins/internal/server"
+	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/problems"
 )
 
@@ -37,5 +44,15 @@ func CoarseSolver(name, summary string, s framework.CoarseSolver) Part {
 }
 
 // Serve answers the host until it is done or has died. Nothing may be written
-// to standard output before it.
-func Serve(parts ...Part) { _ = parts }
+// to standard output before it. It exits if a part is malformed, or if the
+// program was started neither by a host nor with --debug.
+func Serve(parts ...Part) {
+	if err := server.Serve(append(part.All(stock.Parts()), part.All(parts...)...)); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(2)
+	}
+}
+
+// Logger returns the plugin's log, which the host shows under the plugin's name
+// at its --log-level. Anything printed after Serve has begun is logged as debug.
+func Logger() hclog.Logger { return server.Logger }

@@ -2,17 +2,51 @@ package stock
 
 import (
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/levels"
 	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/smoothers"
 )
 
 // Parts returns the stock coarse models, smoothers, coarse solvers and methods.
 func Parts() part.Group {
 	return part.Stock(
+		model("smoothed", "the paper's model: g smoothed, and first-order coherent with the fine level", levels.Smoothed{}),
+		model("support", "the same problem on a subset of its columns, for lasso and bucket", levels.Support{}),
+		model("truncated", "Galerkin products without the variables on a bound, for box QP", levels.Truncated{}),
+
 		smoother("none", "no smoothing", nil),
+		smoother("prox-gradient", "proximal gradient steps", smoothers.ProxGradient{}),
+		smoother("fista", "accelerated proximal gradient steps", smoothers.FISTA{}),
+		smoother("mfista", "monotone FISTA steps", smoothers.MFISTA{}),
+		smoother("gauss-seidel", "projected Gauss-Seidel sweeps, for box QP", smoothers.GaussSeidel{}),
+
+		solver("prox-gradient", "proximal gradient with backtracking", smoothers.ProxGradient{}),
+		solver("fista", "FISTA with backtracking", smoothers.FISTA{}),
+		solver("mfista", "monotone FISTA with backtracking", smoothers.MFISTA{}),
+		solver("direct", "a factorisation, for box QP", smoothers.Direct{}),
+		solver("auto", "active-set, coordinate-descent or prox-newton, chosen from the data", smoothers.Auto{}),
+		solver("active-set", "an active set on an updated Cholesky factor, for lasso", smoothers.ActiveSet{}),
+		solver("coordinate-descent", "coordinate descent with Anderson acceleration, for lasso", smoothers.CoordinateDescent{}),
+		solver("prox-newton", "proximal Newton on a Huber loss, for bucket", smoothers.ProxNewton{}),
 
 		method("magma", "multilevel cycles inside an accelerated method, with its O(1/k^2) bound", framework.MAGMA{}),
+		method("magma-classic", "MAGMA as its paper has it", framework.Classic{}),
+		method("mista", "multilevel proximal gradient, without momentum", framework.MISTA{}),
+		method("fista", "FISTA, on one level", smoothers.FISTA{}),
+		method("mfista", "monotone FISTA, on one level", smoothers.MFISTA{}),
+		method("ista", "proximal gradient, on one level", smoothers.ProxGradient{}),
 		method("agm", "accelerated gradient and mirror steps, on one level", framework.AGM{}),
+		method("apcg", "accelerated block coordinate descent, for lasso and bucket", smoothers.APCG{}),
+		method("svrg", "proximal stochastic gradient with variance reduction, for lasso and bucket", smoothers.SVRG{}),
 	)
+}
+
+func model(name, summary string, m framework.CoarseModel) part.Group {
+	return part.Of(part.CoarseModel, name, summary, m)
+}
+
+func solver(name, summary string, s framework.CoarseSolver) part.Group {
+	return part.Of(part.CoarseSolver, name, summary, s)
 }
 
 func smoother(name, summary string, s framework.Smoother) part.Group {
@@ -29,6 +63,12 @@ func WithCycle(m framework.Method, c framework.Cycle, agm framework.Method) fram
 	switch m := m.(type) {
 	case framework.MAGMA:
 		m.Cycle, m.Coupling = c, agm
+		return m
+	case framework.Classic:
+		m.Cycle = c
+		return m
+	case framework.MISTA:
+		m.Cycle = c
 		return m
 	}
 	return nil

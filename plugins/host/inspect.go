@@ -1,0 +1,121 @@
+package host
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/proxy"
+)
+
+// Inspection is a session for testing one plugin, part by part. Whatever a call
+// does to its inputs is seen by the caller, as it would be in process. Load
+// must precede SetUp and Method, and may be repeated.
+type Inspection struct {
+	*Session
+	// Parts are those to test.
+	Parts []Part
+	// Problems are all that the plugin can load, its copies of built-in ones
+	// included. Its models, smoothers and solvers work on their levels alone.
+	Problems []Part
+}
+
+// Inspect starts a plugin, given its path, its name, or the name of a part.
+func (c *Catalog) Inspect(ctx context.Context, nameOrPath string) (*Inspection, error) {
+	e, parts, err := c.identify(ctx, nameOrPath)
+	if err != nil {
+		return nil, err
+	}
+	view, all := *c, c.builtIn
+	if e != nil {
+		e.preferred, all = true, slices.Concat(e.own, e.stock)
+		view.plugins = append([]*executable{e}, slices.DeleteFunc(slices.Clone(c.search()), func(other *executable) bool { return other.path == e.path })...)
+		view.searched = true
+	}
+	name := nameOrPath
+	if e != nil {
+		name = e.name
+	}
+	s, err := view.newSession(ctx, e, name)
+	if err != nil {
+		return nil, err
+	}
+	s.group.Echo = true
+	return &Inspection{s, parts, slices.DeleteFunc(slices.Clone(all), func(p Part) bool { return p.Kind != Problem })}, nil
+}
+
+// identify returns a plugin, or nil for the built-in one, and the parts that are meant.
+func (c *Catalog) identify(ctx context.Context, name string) (*executable, []Part, error) {
+	others := func(p Part) bool { return p.Name != name }
+	if parts := slices.DeleteFunc(c.BuiltIn(), others); len(parts) > 0 {
+		return nil, parts, nil
+	}
+	var e *executable
+	if !strings.ContainsAny(name, `/\`) {
+		wanted := newExecutable(name).name
+		if i := slices.IndexFunc(c.search(), func(e *executable) bool { return e.name == wanted }); i >= 0 {
+			e = c.plugins[i]
+		} else if parts, _ := c.List(ctx); slices.ContainsFunc(parts, func(p Part) bool { return !others(p) }) {
+			owner := slices.DeleteFunc(parts, others)[0].plugin
+			return owner, slices.DeleteFunc(slices.Clone(owner.own), others), nil
+		}
+	}
+	if e == nil {
+		path, err := filepath.Abs(name)
+		if info, missing := os.Stat(path); err != nil || missing != nil || info.IsDir() {
+			return nil, nil, fmt.Errorf("%s is neither a plugin, a part nor an executable file; magma plugin list shows the names", name)
+		}
+		e = newExecutable(path)
+	}
+	c.describe(ctx, []*executable{e})
+	return e, e.own, e.err
+}
+
+// Load loads one of the Problems, with values for its parameters.
+func (in *Inspection) Load(ctx context.Context, problem string, values map[string]string) error {
+	p, ok := pick(in.Problems, Problem, problem)
+	if !ok {
+		return fmt.Errorf("the plugin does not serve the problem %q", problem)
+	}
+	return in.load(ctx, p, values, nil)
+}
+
+// Operator returns any operator of the catalog, the plugin's own first.
+func (in *Inspection) Operator(ctx context.Context, name string, values map[string]string) (framework.TransferOperator, error) {
+	return inspect[framework.TransferOperator](ctx, in, Operator, name, values)
+}
+
+// CoarseModel returns the plugin's model of that name, or the stock one.
+func (in *Inspection) CoarseModel(ctx context.Context, name string, values map[string]string) (framework.CoarseModel, error) {
+	return inspect[framework.CoarseModel](ctx, in, CoarseModel, name, values)
+}
+
+// Smoother returns the plugin's smoother of that name, or the stock one.
+func (in *Inspection) Smoother(ctx context.Context, name string, values map[string]string) (framework.Smoother, error) {
+	return inspect[framework.Smoother](ctx, in, Smoother, name, values)
+}
+
+// CoarseSolver returns the plugin's coarse solver of that name, or the stock one.
+func (in *Inspection) CoarseSolver(ctx context.Context, name string, values map[string]string) (framework.CoarseSolver, error) {
+	return inspect[framework.CoarseSolver](ctx, in, CoarseSolver, name, values)
+}
+
+func inspect[T any](ctx context.Context, in *Inspection, kind Kind, name string, values map[string]string) (value T, err error) {
+	p, err := in.catalog.Find(ctx, kind, name)
+	var where *proxy.Plugin
+	switch {
+	case err != nil:
+	case kind == Operator:
+		where, err = in.operator(ctx, p)
+	default:
+		where = in.beside(p)
+	}
+	if err != nil {
+		return value, err
+	}
+	return configure[T](ctx, in.Session, where, p, values)
+}

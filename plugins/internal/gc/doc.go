@@ -1,0 +1,2 @@
+// Package gc sets the collector's headroom to suit a solve.
+package gc

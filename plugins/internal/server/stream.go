@@ -1,0 +1,199 @@
+package server
+
+import (
+	"context"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/shm"
+	"github.com/magma-opt/magma/plugins/internal/wire"
+)
+
+// stream answers one host. One goroutine runs the calls, in order; another
+// reads the stream, so that a cancellation or the host's end is seen at once.
+type stream struct {
+	grpc  pb.Plugin_ConnectServer
+	calls chan *pb.Call
+	link  wire.Link
+
+	memory        *shm.Memory
+	kept, scratch *shm.Heap
+	parts         []part.Part
+	objects
+
+	current uint64 // the id of the call that is running
+
+	// One context serves all calls up to a cancellation, since a part may keep it.
+	mu        sync.Mutex
+	ctx       context.Context
+	cancel    context.CancelFunc
+	cancelled uint64 // the id of the last call that was
+}
+
+// Connect implements pb.PluginServer.
+func (v *service) Connect(grpc pb.Plugin_ConnectServer) error {
+	first, err := grpc.Recv()
+	hello := first.GetHello()
+	if err != nil || hello == nil || v.token != "" && subtle.ConstantTimeCompare([]byte(hello.Token), []byte(v.token)) != 1 {
+		return errors.New("the first call must be the host's hello")
+	}
+	defer v.ended()
+	if err := v.greeted(hello); err != nil {
+		return err
+	}
+	s := &stream{grpc: grpc, calls: make(chan *pb.Call, 1), parts: v.parts, objects: newObjects()}
+	s.ctx, s.cancel = context.WithCancel(grpc.Context())
+	manifest := s.accept(hello)
+	manifest.Parts = v.list
+	wire.Warm()
+	// The host learns of the mailbox from the manifest, which so goes by the stream.
+	if s.link.In != nil {
+		s.link.In.Open()
+	}
+	if err := grpc.Send(&pb.Reply{Id: first.Id, Manifest: manifest}); err != nil {
+		return err
+	}
+	go s.run()
+	defer close(s.calls)
+	for {
+		call, err := grpc.Recv()
+		switch {
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		case call.Op == pb.Op_CANCEL:
+			s.interrupt(call.Id)
+		default:
+			s.calls <- call
+		}
+	}
+}
+
+// accept takes up what it can of the host's offers.
+func (s *stream) accept(hello *pb.Hello) *pb.Manifest {
+	runtime.GOMAXPROCS(int(hello.Threads))
+	if hello.Memory != 0 {
+		var err error
+		if s.memory, err = shm.Inherit(int(hello.Memory)); err != nil {
+			Logger.Debug("vectors will go inline", "reason", err)
+		}
+	}
+	s.kept, s.scratch = s.memory.Heaps(int(hello.Slot))
+	if hello.Mailbox {
+		s.link.In, s.link.Out = s.memory.Mailboxes(int(hello.Slot))
+	}
+	return &pb.Manifest{Version: wire.Version, Pid: int64(os.Getpid()), Memory: s.memory != nil, Mailbox: s.link.In != nil}
+}
+
+func (s *stream) run() {
+	for call, err := s.receive(); err == nil; {
+		call, err = s.exchange(s.answer(call))
+	}
+}
+
+// exchange sends a reply and returns the next call.
+func (s *stream) exchange(r *pb.Reply) (*pb.Call, error) {
+	r.Id = s.current
+	if !s.link.Post(r) {
+		if err := s.grpc.Send(r); err != nil {
+			return nil, err
+		}
+	}
+	return s.receive()
+}
+
+func (s *stream) receive() (*pb.Call, error) {
+	call := new(pb.Call)
+	if ok, err := s.link.Wait(call, time.Minute); ok {
+		return call, err
+	}
+	if call, ok := <-s.calls; ok {
+		return call, nil
+	}
+	return nil, fmt.Errorf("%w: the host has left", framework.Interrupted)
+}
+
+func (s *stream) interrupt(id uint64) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.cancelled = id; id >= s.current {
+		s.cancel()
+	}
+}
+
+// begin returns the context of a call. Its cancellation may have overtaken it.
+func (s *stream) begin(call *pb.Call) context.Context {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.current = call.Id; call.Cancelled || call.Id == s.cancelled {
+		s.cancel()
+	} else if s.ctx.Err() != nil {
+		s.ctx, s.cancel = context.WithCancel(s.grpc.Context())
+	}
+	return s.ctx
+}
+
+// answer runs a call. A panic in it is the plugin's failure, not its end.
+func (s *stream) answer(call *pb.Call) (reply *pb.Reply) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			Logger.Debug("panic", "call", call.Op.String(), "stack", string(debug.Stack()))
+			reply = &pb.Reply{Error: wire.PutError(fmt.Errorf("%w: it panicked%s: %v", framework.PluginFailure, panicSite(), cause))}
+		}
+	}()
+	if call.Epoch != s.epoch {
+		s.newEpoch(call.Epoch)
+		s.kept.Release(0)
+	}
+	s.scratch.Release(0)
+	c := &request{stream: s, Call: call, ctx: s.begin(call), reply: new(pb.Reply), codec: wire.Codec{Memory: s.memory, Heap: s.scratch}}
+	d := wire.Decoder{Memory: s.memory}
+	for i, v := range call.Vectors[:min(len(call.Vectors), len(c.v))] {
+		if a := v.GetArray(); a.GetOffset() == 0 && len(a.GetData()) == 0 {
+			c.v[i] = make([]float64, a.GetLength())
+		} else if c.v[i] = wire.Get[float64](&d, a); a.Offset != 0 && d.Err == nil {
+			s.memory.Touch(a.Offset + 8*a.Length)
+		}
+	}
+	began, err := time.Now(), d.Err
+	if err == nil {
+		err = c.dispatch()
+	}
+	if Logger.IsTrace() {
+		Logger.Trace("answered", "call", call.Op.String(), "took", time.Since(began).String())
+	}
+	for i, v := range call.Vectors {
+		if v.Output && v.Array.GetOffset() == 0 {
+			c.reply.Vectors = append(c.reply.Vectors, wire.Bytes(c.v[i]))
+		}
+	}
+	c.reply.Error = wire.PutError(err)
+	return c.reply
+}
+
+// panicSite names the line that panicked, when called by a deferred function.
+func panicSite() string {
+	callers := make([]uintptr, 16)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(3, callers)])
+	for {
+		frame, more := frames.Next()
+		if !strings.HasPrefix(frame.Function, "runtime.") {
+			return fmt.Sprintf(" at %s:%d", frame.File, frame.Line)
+		}
+		if !more {
+			return ""
+		}
+	}
+}

@@ -1,0 +1,50 @@
+package wire
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/problems"
+)
+
+// PutDetails encodes details.
+func PutDetails(details []problems.Detail) (list []*pb.Detail) {
+	for _, d := range details {
+		list = append(list, &pb.Detail{Name: Text(d.Name), Value: d.Value, Text: Text(d.Text)})
+	}
+	return list
+}
+
+// GetDetails decodes list.
+func GetDetails(list []*pb.Detail) (details []problems.Detail) {
+	for _, d := range list {
+		details = append(details, problems.Detail{Name: d.Name, Value: d.Value, Text: d.Text})
+	}
+	return details
+}
+
+// Instance encodes all of i but its level.
+func (c Codec) Instance(i *problems.Instance) *pb.Instance {
+	m := &pb.Instance{
+		Size: int64(i.Layout.Size), Scale: Put(c, i.Layout.Scale), Details: PutDetails(i.Details),
+		Extend: i.Extend != nil, Finish: i.Finish != nil, Stages: int64(i.Stages),
+	}
+	for _, name := range i.Layout.Names {
+		m.Names = append(append(m.Names, strings.ReplaceAll(name, "\x00", "\uFFFD")...), 0)
+	}
+	return m
+}
+
+// Instance decodes the plain data of m, whose level has dim variables.
+func (d *Decoder) Instance(m *pb.Instance, dim int) *problems.Instance {
+	l := problems.Layout{Size: d.Count("the answer's size", m.GetSize()), Scale: Get[float64](d, m.GetScale())}
+	if len(m.GetNames()) > 0 {
+		l.Names = strings.Split(strings.TrimSuffix(string(m.Names), "\x00"), "\x00")
+	}
+	size := cmp.Or(l.Size, dim)
+	d.Check(size <= dim, "the answer has %d entries and the level %d variables", size, dim)
+	d.Check(l.Scale == nil || len(l.Scale) == size, "there are %d scales for an answer of %d entries", len(l.Scale), size)
+	d.Check(l.Names == nil || len(l.Names) == size, "there are %d names for an answer of %d entries", len(l.Names), size)
+	return &problems.Instance{Layout: l, Details: GetDetails(m.GetDetails()), Stages: d.Count("the number of stages", m.GetStages())}
+}

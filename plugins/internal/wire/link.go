@@ -1,0 +1,67 @@
+package wire
+
+import (
+	"sync"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/reflect/protoreflect"
+
+	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/shm"
+)
+
+// Link is one end of a pair of mailboxes. The zero value carries nothing, which
+// leaves every message to the stream.
+type Link struct{ In, Out *shm.Mailbox }
+
+// poll is how long a receiver polls before it sleeps: about what a sleep and a wake cost.
+var poll = 50 * time.Microsecond
+
+// Post sends m if the other end is waiting, and reports whether it did. Either
+// way, Wait must follow.
+func (l Link) Post(m proto.Message) bool {
+	if l.Out == nil {
+		return false
+	}
+	l.In.Open()
+	length := 0
+	if buffer := l.Out.Buffer(); proto.Size(m) <= cap(buffer) {
+		if buffer, err := (proto.MarshalOptions{UseCachedSize: true}).MarshalAppend(buffer, m); err == nil {
+			length = len(buffer)
+		}
+	}
+	return l.Out.Post(length) && length > 0
+}
+
+// Wait reads the next message into m if it comes by the mailbox within limit.
+func (l Link) Wait(m proto.Message, limit time.Duration) (ok bool, err error) {
+	if l.In == nil {
+		return false, nil
+	}
+	if message, ok := l.In.Wait(poll, limit); ok {
+		return true, proto.Unmarshal(message, m)
+	}
+	return false, nil
+}
+
+// Warm builds the tables that package proto otherwise builds at the first use
+// of each message, in the middle of a solve.
+var Warm = sync.OnceFunc(func() {
+	warm(new(pb.Call).ProtoReflect())
+	warm(new(pb.Reply).ProtoReflect())
+})
+
+func warm(m protoreflect.Message) {
+	proto.Size(m.Interface())
+	fields := m.Descriptor().Fields()
+	for i := range fields.Len() {
+		switch f := fields.Get(i); {
+		case f.Message() == nil || f.IsMap():
+		case f.IsList():
+			warm(m.NewField(f).List().NewElement().Message())
+		default:
+			warm(m.NewField(f).Message())
+		}
+	}
+}
