@@ -128,20 +128,20 @@ func (d *demo) showAnswer(o *run.Outcome) {
 }
 
 func (d *demo) showRace(magma, fista *run.Outcome) {
-	t := display.Table{Align: "llrrrrl", Header: []string{"method", "status", "time", "iterations", "objective", "duality gap", "names"}}
+	t := display.Table{Align: "llrrrrrl", Header: []string{"method", "status", "time", "iterations", "cycles", "objective", "gap", "names"}}
 	for _, o := range []*run.Outcome{magma, fista} {
 		_, order := d.weights(o.Answer())
-		t.Add(o.Method, string(o.Status), display.Seconds(o.Seconds.Solve), display.Count(o.Iterations),
+		t.Add(o.Method, string(o.Status), display.Seconds(o.Seconds.Solve), display.Count(o.Iterations), display.Count(o.Cycles),
 			fmt.Sprintf("%.6e", o.Objective), display.Small(float64(o.Certificate.Value)), d.faces.Name(order[0]))
 	}
 	fmt.Println()
 	t.Print(os.Stdout, "  ")
-	fmt.Printf("\nmagma proved its answer to a relative gap of %g in %s.\n", magma.Certificate.Tolerance, display.Seconds(magma.Seconds.Solve))
+	fmt.Printf("\nmagma proved its answer to a relative duality gap of %g in %s.\n", magma.Certificate.Tolerance, display.Seconds(magma.Seconds.Solve))
 	ratio := display.Ratio(fista.Seconds.Solve / magma.Seconds.Solve)
 	if fista.Status == framework.Converged {
 		fmt.Printf("FISTA took %s that time for the same.\n", ratio)
 	} else {
-		fmt.Printf("FISTA was stopped after %s that time, %.2g%% above the optimum.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
+		fmt.Printf("FISTA was stopped after %s that time, with its objective %.3g%% above the optimum.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
 	}
 	fmt.Printf("Plugin processes: %s.\n", processes(magma.Plugins))
 }

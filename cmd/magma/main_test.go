@@ -69,7 +69,7 @@ func refused(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 // json PATH OP WANT checks a field of the JSON on standard output. PATH has dots,
-// and # for a length. OP is = for text, or <, > or ~ (to six digits) for numbers.
+// and may end in length. OP is = for text, or <, > or ~ (to six digits) for numbers.
 func checkJSON(ts *testscript.TestScript, _ bool, args []string) {
 	field := json.RawMessage(ts.ReadFile("stdout"))
 	for key := range strings.SplitSeq(args[0], ".") {
@@ -84,7 +84,7 @@ func checkJSON(ts *testscript.TestScript, _ bool, args []string) {
 			}
 			object[strconv.Itoa(i)] = element
 		}
-		if field = object[key]; key == "#" {
+		if field = object[key]; key == "length" {
 			field = fmt.Append(nil, len(object))
 		}
 	}

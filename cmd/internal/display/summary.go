@@ -47,7 +47,7 @@ func levels(r *result.Run) Table {
 // path has a column for each detail that changes along the path.
 func path(r *result.Run) Table {
 	t := Table{Align: "r", Header: []string{"point"}}
-	varying := slices.DeleteFunc(slices.Sorted(maps.Keys(r.Details)), func(name string) bool {
+	varying := slices.DeleteFunc(detailNames(r), func(name string) bool {
 		return !slices.ContainsFunc(r.Path, func(p result.Point) bool { return p.Details[name] != r.Details[name] })
 	})
 	for _, name := range varying {
@@ -79,12 +79,15 @@ func facts(r *result.Run, size int) Table {
 	t.Add("certificate", fmt.Sprintf("%s %s (%s)", Words(cmp.Or(c.Kind, "value")), Small(float64(c.Value)), bound))
 	t.Add("time", fmt.Sprintf("%s to solve, %s to load, %s in all", Seconds(r.Seconds.Solve), Seconds(r.Seconds.Load), Seconds(r.Seconds.Total)))
 	t.Add("non-zeros", Count(r.Nonzeros)+" of "+Count(size))
-	for _, name := range slices.Sorted(maps.Keys(r.Details)) {
-		if name != "nonzeros" {
-			t.Add(Words(name), r.Details[name].String())
-		}
+	for _, name := range detailNames(r) {
+		t.Add(Words(name), r.Details[name].String())
 	}
 	return t
+}
+
+// detailNames leaves out the count of non-zeros, which every result has anyway.
+func detailNames(r *result.Run) []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(r.Details)), func(name string) bool { return name == "nonzeros" })
 }
 
 func coefficients(answer []float64, names []string) Table {
@@ -107,7 +110,11 @@ func coefficients(answer []float64, names []string) Table {
 		if i < len(names) {
 			name = names[i]
 		}
-		t.Add(name, fmt.Sprintf("%#.7g", answer[i]+0))
+		if answer[i] == 0 {
+			t.Add(name, "0")
+		} else {
+			t.Add(name, fmt.Sprintf("%#.7g", answer[i]))
+		}
 	}
 	return t
 }
