@@ -7,13 +7,15 @@ package levels
 import (
 	"context"
 	"errors"
-	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
 	"github.com/magma-opt/magma/levels/internal/blocks"
 	"github.com/magma-opt/magma/levels/internal/galerkin"
+	"github.com/magma-opt/magma/levels/internal/stencil"
 	"github.com/magma-opt/magma/levels/qp"
 )
 
@@ -52,14 +54,14 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 		return nil, errors.New("the truncated model must coarsen all the variables")
 	}
 	// On a graph without locality the product fills in, and costs more than it saves.
-	product := galerkin.New(fine.Q, p, 3*fine.Q.Entries()+1<<16)
+	product := galerkin.New(fine.Matrix, p, 3*fine.Q.Entries()+1<<16)
 	if product == nil || p.Cols == p.Rows {
 		return nil, framework.ErrCoarsest
 	}
-	t := &truncation{Truncated: m, fine: fine, p: p, product: product, grad: make([]float64, p.Rows), switched: make([]bool, p.Rows)}
-	t.coarse = &truncatedLevel{qp.New(product.Coarse, product.Diagonal, make([]float64, p.Cols), terms.Box{}, transfer.Grid), product.Changed}
+	t := &truncation{Truncated: m, fine: fine, p: p, product: product, grad: make([]float64, p.Rows)}
+	t.coarse = &truncatedLevel{qp.New(product.Coarse, make([]float64, p.Cols), terms.Box{}, transfer.Grid), product}
 	if inner {
-		t.changed = above.changed
+		above.product.Feed(product)
 	}
 	t.center, t.lift = blocks.New(fine.Q, t.centerRows), blocks.New(product.R, t.liftRows)
 	return t, nil
@@ -74,11 +76,11 @@ func betterSolvedWhole(l *qp.Level) bool {
 	if l.Q.Entries()/n > n/4 {
 		return true
 	}
+	sum := 0.0
 	for i, own := range l.Diagonal {
-		_, values := l.Q.Column(i)
-		sum := 0.0
-		for _, v := range values {
-			sum += math.Abs(v)
+		if !stencil.Repeats(l.Matrix, i) {
+			_, values := l.Q.Column(i)
+			sum = floats.Norm(values, 1)
 		}
 		if sum > 2.5*own {
 			heavy++
@@ -87,23 +89,19 @@ func betterSolvedWhole(l *qp.Level) bool {
 	return heavy > n/4 && qp.NewCholesky(l.Q).Work < cheap
 }
 
-// truncatedLevel is a coarse level that tells the model under it which rows of its
-// matrix have changed.
+// truncatedLevel is a coarse level, with the product that keeps its matrix.
 type truncatedLevel struct {
 	*qp.Level
-	changed []bool
+	product *galerkin.Product
 }
 
 type truncation struct {
 	Truncated
 	fine    *qp.Level
-	changed []bool // rows of the fine matrix; nil if it is fixed
 	coarse  *truncatedLevel
 	p       *linalg.Sparse
 	product *galerkin.Product
-
-	grad     []float64 // at the centre, and 0 at the variables that are held
-	switched []bool    // since the product was last updated
+	grad    []float64 // at the centre, and 0 at the variables that are held
 
 	center, lift *blocks.Loop
 	dst, src     []float64 // of the loop that is running
@@ -113,10 +111,10 @@ func (t *truncation) Level() framework.Level { return t.coarse }
 
 func (t *truncation) Center(_ context.Context, xH, x []float64) error {
 	t.src = x
-	sums := t.center.Run()
+	moving := t.center.Run()[0]
 	t.src = nil
-	t.refresh(sums[0] > 0)
-	if sums[1] == 0 {
+	t.product.Update()
+	if moving == 0 {
 		return framework.Skip("skipped: every variable is on a bound or at its minimum")
 	}
 	t.coarse.Box = terms.Box{}
@@ -125,44 +123,24 @@ func (t *truncation) Center(_ context.Context, xH, x []float64) error {
 	return nil
 }
 
-// centerRows counts the variables that were switched, and those that want to move.
+// centerRows counts the variables that are free and want to move.
 func (t *truncation) centerRows(from, to int) blocks.Sums {
-	l, x, off := t.fine, t.src, t.product.Off
-	var switched, moving int
+	l, x, grad, off := t.fine, t.src, t.grad[:to], t.product.Off[:to]
+	copy(grad[from:], l.C[from:])
+	stencil.AddProduct(grad[from:], l.Matrix, x, from)
+	moving := 0
 	for i := from; i < to; i++ {
-		held, g := !l.Free(x, i), 0.0
+		held := !l.Free(x, i)
 		if held != off[i] {
-			off[i], t.switched[i] = held, true
-			switched++
+			off[i], t.product.Switched[i] = held, 1
 		}
-		if !held && l.Diagonal[i] > 0 {
-			near, values := l.Q.Column(i)
-			g = l.C[i] + blocks.Dot(near, values, x)
-		}
-		if t.grad[i] = g; g != 0 {
+		if held {
+			grad[i] = 0
+		} else if grad[i] != 0 {
 			moving++
 		}
 	}
-	return blocks.Sums{float64(switched), float64(moving)}
-}
-
-// refresh brings the coarse matrix up to date.
-func (t *truncation) refresh(anySwitched bool) {
-	if anySwitched {
-		for i, switched := range t.switched {
-			if switched {
-				t.product.Switched(i)
-			}
-		}
-		clear(t.switched)
-	}
-	for i, changed := range t.changed {
-		if changed {
-			t.product.Touched(i)
-		}
-	}
-	clear(t.changed)
-	t.product.Update()
+	return blocks.Sums{float64(moving)}
 }
 
 func (t *truncation) Lift(d, _, xH []float64) {
@@ -172,11 +150,12 @@ func (t *truncation) Lift(d, _, xH []float64) {
 }
 
 func (t *truncation) liftRows(from, to int) (none blocks.Sums) {
-	d, xH, r, off := t.dst, t.src, t.product.R, t.product.Off
-	for i := from; i < to; i++ {
-		if d[i] = 0; !off[i] {
-			parents, weights := r.Column(i)
-			d[i] = blocks.Dot(parents, weights, xH)
+	d := t.dst[from:to]
+	clear(d)
+	stencil.AddColumns(d, t.product.R, t.src, from)
+	for k, off := range t.product.Off[from:to] {
+		if off {
+			d[k] = 0
 		}
 	}
 	return none
@@ -187,9 +166,12 @@ func (t *truncation) Nest(_ context.Context, xH []float64) error {
 	if t.Cold {
 		return errors.ErrUnsupported
 	}
-	copy(t.switched, t.product.Off)
-	clear(t.product.Off)
-	t.refresh(true)
+	for i, off := range t.product.Off {
+		if off {
+			t.product.Off[i], t.product.Switched[i] = false, 1
+		}
+	}
+	t.product.Update()
 	t.coarse.Box = galerkin.Bounds(t.p, t.fine.Box)
 	t.p.MulTransVec(t.coarse.C, t.fine.C)
 	clear(xH)

@@ -16,8 +16,8 @@ import (
 // GaussSeidel sweeps forward before a coarse correction and backward after it. It
 // needs a level that embeds a *qp.Level.
 type GaussSeidel struct {
-	Sweeps     int     `param:"sweeps" help:"sweeps before a coarse correction, and again after it (default 2)"`
-	Relaxation float64 `param:"relaxation" help:"factor on each variable's step, between 0 and 2 (default 1)"`
+	Sweeps     int     `param:"sweeps" help:"sweeps before a coarse correction, and again after it (default 3)"`
+	Relaxation float64 `param:"relaxation" help:"factor on each variable's step, between 0 and 2 (default 1.3)"`
 }
 
 // SmoothOn implements framework.Smoother.
@@ -31,7 +31,7 @@ func (s GaussSeidel) SmoothOn(l framework.Level) (pre, post framework.Step, err 
 	case !(s.Relaxation >= 0 && s.Relaxation < 2):
 		return nil, nil, fmt.Errorf("the relaxation is %v; it must be between 0 and 2", s.Relaxation)
 	}
-	sweeps, relaxation := cmp.Or(s.Sweeps, 2), cmp.Or(s.Relaxation, 1)
+	sweeps, relaxation := cmp.Or(s.Sweeps, 3), cmp.Or(s.Relaxation, 1.3)
 	step := func(backward bool) framework.Step {
 		return func(ctx context.Context, x []float64) (done int, err error) {
 			for ; done < sweeps && ctx.Err() == nil; done++ {

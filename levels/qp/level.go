@@ -4,54 +4,51 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
 	"github.com/magma-opt/magma/levels/internal/blocks"
 	"github.com/magma-opt/magma/levels/internal/galerkin"
+	"github.com/magma-opt/magma/levels/internal/stencil"
 )
 
-// Level is a convex quadratic on a box. Between calls its owner may change any
-// value and the presence of the bounds, but not the pattern of Q. It is not safe
-// for concurrent use.
+// Matrix holds a symmetric matrix in its field Q, and its diagonal in Diagonal.
+// Neither may be changed. Levels may share one.
+type Matrix = stencil.Matrix
+
+// NewMatrix returns the Matrix for q, which it neither copies nor checks. Both
+// triangles must be stored.
+func NewMatrix(q *linalg.Sparse) *Matrix { return stencil.New(q) }
+
+// Level is a convex quadratic on a box. C and Box may change between calls. It is
+// not safe for concurrent use.
 type Level struct {
-	// Q is symmetric and positive semidefinite, with both triangles stored.
-	Q *linalg.Sparse
-	// Diagonal is that of Q.
-	Diagonal, C []float64
+	*Matrix
+	C []float64
 	// Box has both its slices, or neither.
 	Box terms.Box
 	// Grid is as in framework.Structure.
 	Grid []int
 
-	args                        arguments
-	eval, step, trial, movement *blocks.Loop
-	sweeper                     *sweeper
-	work                        []float64
+	args                                 arguments
+	eval, product, step, trial, movement *blocks.Loop
+	sweeper                              *sweeper
+	work                                 []float64
 }
 
 // arguments are those of the loop that is running.
 type arguments struct {
-	dst, x, d []float64
-	length    float64
-	project   bool // the gradient
-	bare      bool // leave c out of the gradient
+	dst, x, d     []float64
+	scale, length float64
+	project       bool
 }
 
 // New returns the level with the given data, which it neither copies nor checks.
-// A nil diagonal is read from q.
-func New(q *linalg.Sparse, diagonal, c []float64, box terms.Box, grid []int) *Level {
-	if diagonal == nil {
-		diagonal = make([]float64, q.Cols)
-		blocks.New(q, func(from, to int) (none blocks.Sums) {
-			for i := from; i < to; i++ {
-				diagonal[i] = q.At(i, i)
-			}
-			return none
-		}).Run()
-	}
-	l := &Level{Q: q, Diagonal: diagonal, C: c, Box: box, Grid: grid}
-	l.eval, l.step = blocks.New(q, l.evalRows), blocks.New(q, l.stepRows)
+func New(m *Matrix, c []float64, box terms.Box, grid []int) *Level {
+	l, q := &Level{Matrix: m, C: c, Box: box, Grid: grid}, m.Q
+	l.eval, l.product, l.step = blocks.New(q, l.evalRows), blocks.New(q, l.productRows), blocks.New(q, l.stepRows)
 	l.trial, l.movement = blocks.New(q, l.trialRows), blocks.New(q, l.moveRows)
 	return l
 }
@@ -82,6 +79,7 @@ func (l *Level) Eval(grad, x []float64) float64 {
 
 // ProjectedGradient is Eval with a zero in place of each entry of the gradient
 // that only presses x against a bound. That leaves all zeros exactly at a solution.
+// Its value is +Inf outside the box.
 func (l *Level) ProjectedGradient(grad, x []float64) float64 {
 	return l.run(l.eval, arguments{dst: grad, x: x, project: l.Box.Lower != nil})[0]
 }
@@ -94,28 +92,41 @@ func (l *Level) run(loop *blocks.Loop, args arguments) blocks.Sums {
 	return sums
 }
 
-func (l *Level) evalRows(from, to int) blocks.Sums {
-	grad, x, q, c := l.args.dst, l.args.x, l.Q, l.C
-	f := 0.0
-	for i := from; i < to; i++ {
-		var g float64
-		if near, values := q.Column(i); len(near) == len(x) {
-			g = linalg.Dot(values, x)
-		} else {
-			g = blocks.Dot(near, values, x)
+func (l *Level) evalRows(from, to int) (sums blocks.Sums) {
+	var buffer [stencil.Chunk]float64
+	for ; from < to; from += len(buffer) {
+		c := l.C[from:min(from+len(buffer), to)]
+		g, x := buffer[:len(c)], l.args.x[from:][:len(c)]
+		if l.args.dst != nil {
+			g = l.args.dst[from:][:len(c)]
 		}
-		if !l.args.bare {
-			g += c[i]
+		copy(g, c)
+		stencil.AddProduct(g, l.Matrix, l.args.x, from)
+		sums[0] += (linalg.Dot(x, g) + linalg.Dot(x, c)) / 2
+		if !l.args.project {
+			continue
 		}
-		f += x[i] * (g + c[i])
-		if l.args.project && (x[i] <= l.Box.Lower[i] && g > 0 || x[i] >= l.Box.Upper[i] && g < 0) {
-			g = 0
-		}
-		if grad != nil {
-			grad[i] = g
+		lower, upper := l.Box.Lower[from:][:len(c)], l.Box.Upper[from:][:len(c)]
+		for k, v := range x {
+			switch {
+			case lower[k] < v && v < upper[k]:
+			case v < lower[k] || v > upper[k]:
+				sums[0] = math.Inf(1)
+			case v == lower[k] && g[k] > 0 || v == upper[k] && g[k] < 0:
+				g[k] = 0
+			}
 		}
 	}
-	return blocks.Sums{f / 2}
+	return sums
+}
+
+// Multiply sets dst = Q x.
+func (l *Level) Multiply(dst, x []float64) { l.run(l.product, arguments{dst: dst, x: x}) }
+
+func (l *Level) productRows(from, to int) (none blocks.Sums) {
+	clear(l.args.dst[from:to])
+	stencil.AddProduct(l.args.dst[from:to], l.Matrix, l.args.x, from)
+	return none
 }
 
 // Free reports whether variable i of x is strictly between its bounds.
@@ -131,14 +142,11 @@ func (l *Level) Lipschitz() (bound float64) {
 		return 0
 	}
 	for i := range l.Dim() {
+		if stencil.Repeats(l.Matrix, i) {
+			continue
+		}
 		_, values := l.Q.Column(i)
-		sum := 0.0
-		for _, v := range values {
-			sum += math.Abs(v)
-		}
-		if sum > bound {
-			bound = sum
-		}
+		bound = max(bound, floats.Norm(values, 1))
 	}
 	return bound
 }
@@ -154,11 +162,8 @@ func (l *Level) Structure(uses framework.Uses) framework.Structure {
 
 // Coarsen implements framework.Coarsener: the level with P'QP, P'c and averaged bounds.
 func (l *Level) Coarsen(t *framework.Transfer) (framework.Level, error) {
-	product := galerkin.New(l.Q, t.P, math.MaxInt)
-	coarse := New(product.Coarse, product.Diagonal, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
+	product := galerkin.New(l.Matrix, t.P, math.MaxInt)
+	coarse := New(product.Coarse, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
 	t.Adjoint(coarse.C, l.C)
 	return coarse, nil
 }
-
-// Multiply sets dst = Q x, as fast as a dense matrix would if Q is full.
-func (l *Level) Multiply(dst, x []float64) { l.run(l.eval, arguments{dst: dst, x: x, bare: true}) }

@@ -3,6 +3,7 @@ package qp
 import (
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/levels/internal/blocks"
+	"github.com/magma-opt/magma/levels/internal/stencil"
 )
 
 // Search implements framework.Searcher. It projects x + d on the box and
@@ -14,8 +15,8 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 	var best struct{ scale, length, gain float64 }
 	scale := 1.0
 	for try := 1; ; try++ {
-		clipped := l.run(l.trial, arguments{dst: l.work, x: x, d: d, length: scale})[0] > 0
-		slope, curvature := l.along(x, l.work)
+		clipped := l.run(l.trial, arguments{x: x, d: d, scale: scale})[0] > 0
+		slope, curvature := l.along(x)
 		length := 1.0
 		if curvature > -slope || l.Box.Lower == nil && curvature > -slope/4 {
 			length = -slope / curvature
@@ -32,66 +33,62 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 	if best.gain == 0 {
 		return 0, nil
 	}
-	if best.scale != scale {
-		l.run(l.trial, arguments{dst: l.work, x: x, d: d, length: best.scale})
-	}
-	l.run(l.movement, arguments{dst: x, x: l.work, length: best.length})
+	l.run(l.movement, arguments{dst: x, d: d, scale: best.scale, length: best.length})
 	return best.scale * best.length, nil
 }
 
 // Difference implements framework.Differ, for points in the box.
 func (l *Level) Difference(from, to []float64) (float64, error) {
-	slope, curvature := l.along(from, to)
+	l.work = append(l.work[:0], to...)
+	linalg.Axpy(l.work, -1, from)
+	slope, curvature := l.along(from)
 	return slope + curvature/2, nil
 }
 
-// along returns the first two derivatives of f(x + t (y - x)) at t = 0.
-func (l *Level) along(x, y []float64) (slope, curvature float64) {
-	sums := l.run(l.step, arguments{x: x, d: y})
+// along returns the first two derivatives of f(x + t p) at t = 0, for p in l.work:
+// x'Qp + c'p and p'Qp. Their rounding errors shrink with p.
+func (l *Level) along(x []float64) (slope, curvature float64) {
+	sums := l.run(l.step, arguments{x: x})
 	return sums[0], sums[1]
 }
 
-func (l *Level) stepRows(from, to int) blocks.Sums {
-	x, q := l.args.x, l.Q
-	y := l.args.d[:len(x)]
-	var slope, curvature float64
-	for i := from; i < to; i++ {
-		if d := y[i] - x[i]; d != 0 {
-			near, values := q.Column(i)
-			g, change := l.C[i], 0.0
-			for k, j := range near {
-				g, change = g+values[k]*x[j], change+values[k]*(y[j]-x[j])
-			}
-			slope, curvature = slope+d*g, curvature+d*change
-		}
+func (l *Level) stepRows(from, to int) (sums blocks.Sums) {
+	var buffer [stencil.Chunk]float64
+	for ; from < to; from += len(buffer) {
+		p := l.work[from:min(from+len(buffer), to)]
+		qp := buffer[:len(p)]
+		clear(qp)
+		stencil.AddProduct(qp, l.Matrix, l.work, from)
+		sums[0] += linalg.Dot(qp, l.args.x[from:]) + linalg.Dot(p, l.C[from:])
+		sums[1] += linalg.Dot(qp, p)
 	}
-	return blocks.Sums{slope, curvature}
+	return sums
 }
 
-// trialRows sets dst to the projection of x + length d, and counts the variables
-// that move and are then stopped by a bound.
+// trialRows sets l.work to the way from x to the projection of x + scale d, and
+// counts the variables that move and are then stopped by a bound.
 func (l *Level) trialRows(from, to int) blocks.Sums {
-	dst, x, d, length := l.args.dst, l.args.x, l.args.d, l.args.length
+	p, x, d, scale := l.work[:to], l.args.x[:to], l.args.d[:to], l.args.scale
 	clipped := 0
 	for i := from; i < to; i++ {
-		v := x[i] + length*d[i]
-		if dst[i] = l.clamp(i, v); dst[i] != v && dst[i] != x[i] {
+		v := x[i] + scale*d[i]
+		end := l.clamp(i, v)
+		if p[i] = end - x[i]; end != v && end != x[i] {
 			clipped++
 		}
 	}
 	return blocks.Sums{float64(clipped)}
 }
 
-// moveRows moves dst by length times the way to x. Measuring from x makes a full
-// step land on its bounds exactly.
+// moveRows goes length times that way. A full step lands on its bounds exactly.
 func (l *Level) moveRows(from, to int) (none blocks.Sums) {
-	dst, x, length := l.args.dst, l.args.x, l.args.length
+	x, d, scale, length := l.args.dst[:to], l.args.d[:to], l.args.scale, l.args.length
 	for i := from; i < to; i++ {
-		if length < 0.5 {
-			dst[i] = l.clamp(i, dst[i]+length*(x[i]-dst[i]))
-		} else {
-			dst[i] = l.clamp(i, x[i]+(length-1)*(x[i]-dst[i]))
+		end := l.clamp(i, x[i]+scale*d[i])
+		if length != 1 {
+			end = l.clamp(i, x[i]+length*(end-x[i]))
 		}
+		x[i] = end
 	}
 	return none
 }

@@ -5,11 +5,12 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/levels/internal/blocks"
+	"github.com/magma-opt/magma/levels/internal/stencil"
 )
 
 // Sweep minimises over each variable in turn, within its bounds, and moves it by
 // relaxation times that step, which lowers f for any factor between 0 and 2.
-// The order of a backward sweep is the reverse of a forward one's.
+// A backward sweep runs from the last variables to the first.
 func (l *Level) Sweep(x []float64, relaxation float64, backward bool) {
 	if l.sweeper == nil {
 		l.sweeper = newSweeper(l)
@@ -44,23 +45,24 @@ func newSweeper(l *Level) *sweeper {
 	count, size := blocks.Split(l.Q)
 	// Blocks wider than the band need only two colours.
 	band := 0
-	for i := range l.Dim() {
-		if near, _ := l.Q.Column(i); len(near) > 0 {
-			band = max(band, i-int(near[0]))
+	reach := func(from, to int) (first int) {
+		first = from
+		for i := from; i < to; i++ {
+			if l.Q.Ptr[i] < l.Q.Ptr[i+1] && (i == from || !stencil.Repeats(l.Matrix, i)) {
+				first = min(first, int(l.Q.Index[l.Q.Ptr[i]]))
+			}
 		}
+		return first
+	}
+	for b := range count {
+		band = max(band, b*size-reach(b*size, min((b+1)*size, l.Dim())))
 	}
 	if band > size && 4*band <= l.Dim() {
 		size, count = band, (l.Dim()+band-1)/band
 	}
 	s := &sweeper{Level: l, size: size}
 	for b := range count {
-		first := b * size
-		for i := b * size; i < min((b+1)*size, l.Dim()); i++ {
-			if near, _ := l.Q.Column(i); len(near) > 0 {
-				first = min(first, int(near[0]))
-			}
-		}
-		k := 0
+		first, k := reach(b*size, min((b+1)*size, l.Dim())), 0
 		for ; k < len(s.colours); k++ {
 			if latest := s.colours[k][len(s.colours[k])-1]; first >= (latest+1)*size {
 				break
@@ -74,51 +76,118 @@ func newSweeper(l *Level) *sweeper {
 	return s
 }
 
-// Block takes a run of variables at a time, first its even and then its odd
-// ones. A step then seldom waits for the one just before it, and the run is still
-// in the cache for its second half.
+// Block takes a stretch of variables at a time, first its even and then its odd
+// ones. A step then seldom waits for the one just before it, and the stretch is
+// still in the cache for its second half.
 func (s *sweeper) Block(k int) {
-	const run = 512
-	from := s.colour[k] * s.size
-	to := min(from+s.size, s.Dim())
-	if !s.backward {
-		for start := from; start < to; start += run {
-			n := min(run, to-start)
-			s.relax(start, (n+1)/2, 2)
-			s.relax(start+1, n/2, 2)
+	var buffer [stencil.Chunk]float64
+	first := s.colour[k] * s.size
+	end := min(first+s.size, s.Dim())
+	chunks := (end - first + len(buffer) - 1) / len(buffer)
+	for chunk := range chunks {
+		if s.backward {
+			chunk = chunks - 1 - chunk
 		}
-		return
-	}
-	for start := from + (to-from-1)/run*run; start >= from; start -= run {
-		n := min(run, to-start)
-		s.relax(start+n/2*2-1, n/2, -2)
-		s.relax(start+(n-1)/2*2, (n+1)/2, -2)
+		from := first + chunk*len(buffer)
+		for limit := min(from+len(buffer), end); from < limit; {
+			to, alike := stencil.Stretch(s.Matrix, from, limit)
+			switch {
+			case alike && s.Diagonal[from] <= 0 && s.Box.Lower == nil:
+			case alike && s.canRelaxAlike(from, &to):
+				s.relaxAlike(buffer[:to-from], from)
+			default:
+				s.relax(from, to, 0)
+				s.relax(from, to, 1)
+			}
+			from = to
+		}
 	}
 }
 
-func (s *sweeper) relax(i, count, stride int) {
-	l, x, relaxation := s.Level, s.x, s.relaxation
-	q, c, diagonal := l.Q, l.C[:len(x)], l.Diagonal[:len(x)]
-	for ; count > 0; i, count = i+stride, count-1 {
-		if diagonal[i] <= 0 {
-			l.slide(x, i)
-		} else if near, values := q.Column(i); len(near) == len(x) {
-			x[i] = l.clamp(i, x[i]-(c[i]+linalg.Dot(values, x))*(relaxation/diagonal[i]))
+// start returns the first variable from the given one that is in a half of a sweep.
+func (s *sweeper) start(from, half int) int {
+	if s.backward {
+		half++
+	}
+	return from + (from+half)&1
+}
+
+// canRelaxAlike reports whether each row from the given one is coupled to both its
+// neighbours, and cuts the stretch to where there is no other coupling within it.
+func (s *sweeper) canRelaxAlike(from int, to *int) bool {
+	near, _ := s.Q.Column(from)
+	adjacent, length := 0, *to-from
+	for _, j := range near {
+		if distance := max(int(j)-from, from-int(j)); distance > 1 {
+			length = min(length, distance)
 		} else {
-			x[i] = l.clamp(i, x[i]-(c[i]+blocks.Dot(near, values, x))*(relaxation/diagonal[i]))
+			adjacent++
+		}
+	}
+	if adjacent < 3 || length < stencil.Shortest || s.Diagonal[from] <= 0 {
+		return false
+	}
+	*to = from + length
+	return true
+}
+
+// relaxAlike sums in far the terms of the gradient that the stretch does not change.
+func (s *sweeper) relaxAlike(far []float64, from int) {
+	copy(far, s.C[from:])
+	var left, right float64
+	near, values := s.Q.Column(from)
+	for k, j := range near {
+		switch int(j) - from {
+		case -1:
+			left = values[k]
+		case 0:
+		case 1:
+			right = values[k]
+		default:
+			linalg.Axpy(far, values[k], s.x[j:])
+		}
+	}
+	n, own := len(far), s.Diagonal[from]
+	before, x, after, step := s.x[from-1:][:n], s.x[from:][:n], s.x[from+1:][:n], s.relaxation/own
+	lower, upper := unbounded[0][:n], unbounded[1][:n]
+	if s.Box.Lower != nil {
+		lower, upper = s.Box.Lower[from:][:n], s.Box.Upper[from:][:n]
+	}
+	for half := range 2 {
+		for k := uint(s.start(from, half) - from); k < uint(n); k += 2 {
+			v := x[k] - step*(far[k]+own*x[k]+(left*before[k]+right*after[k]))
+			if v < lower[k] {
+				v = lower[k]
+			} else if v > upper[k] {
+				v = upper[k]
+			}
+			x[k] = v
 		}
 	}
 }
 
-// slide minimises over a variable in which f is linear, if a bound allows that.
-func (l *Level) slide(x []float64, i int) {
-	if l.Box.Lower == nil {
-		return
-	}
-	near, values := l.Q.Column(i)
-	if g := l.C[i] + blocks.Dot(near, values, x); g != 0 {
-		if end := l.clamp(i, math.Copysign(math.Inf(1), -g)); !math.IsInf(end, 0) {
-			x[i] = end
+var unbounded = [2][]float64{linalg.Filled(stencil.Chunk, math.Inf(-1)), linalg.Filled(stencil.Chunk, math.Inf(1))}
+
+func (s *sweeper) relax(from, to, half int) {
+	x, ptr, index := s.x, s.Q.Ptr, s.Q.Index
+	values := s.Q.Value[:len(index)]
+	for i := s.start(from, half); i < to; i += 2 {
+		own := s.Diagonal[i]
+		if own <= 0 && s.Box.Lower == nil {
+			continue
+		}
+		g, k, end := s.C[i], ptr[i], ptr[i+1]
+		if end-k == len(x) {
+			g += linalg.Dot(x, values[k:])
+		} else {
+			for ; k < end; k++ {
+				g += values[k] * x[index[k]]
+			}
+		}
+		if own > 0 {
+			x[i] = s.clamp(i, x[i]-g*(s.relaxation/own))
+		} else if bound := s.clamp(i, -g*math.Inf(1)); bound-bound == 0 {
+			x[i] = bound // f is linear in this variable
 		}
 	}
 }

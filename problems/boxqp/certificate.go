@@ -25,22 +25,18 @@ const (
 // framework.Unbounded if Q, or the direction of x, shows the problem to be so.
 func (l *Level) Certify(x []float64) (framework.Assessment, error) {
 	if l.grad == nil {
-		l.grad = make([]float64, len(x))
-		origin := make([]float64, len(x))
-		l.Box.Prox(origin, origin, 1)
-		l.ProjectedGradient(l.grad, origin)
+		l.grad, l.ray, l.largest = make([]float64, len(x)), make([]float64, len(x)), floats.Max(l.Diagonal)
+		l.Box.Prox(l.ray, l.ray, 1)
+		l.ProjectedGradient(l.grad, l.ray)
 		l.reference, l.defect = cmp.Or(norm(l.grad), 1), cmp.Or(l.checkConvex(), l.checkLinear())
 	}
 	f := l.ProjectedGradient(l.grad, x)
 	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-projected-gradient", Value: norm(l.grad) / l.reference}}
-	size := 0.0
-	for i, v := range x {
-		size += l.Diagonal[i] * v * v
-		if lower, upper := l.bounds(i); v < lower || v > upper {
-			a.Objective, a.Certificate.Value = math.Inf(1), math.Inf(1)
-		}
+	if math.IsInf(f, 1) {
+		a.Certificate.Value = f
 	}
-	if l.defect == nil && 2*(f-linalg.Dot(l.C, x)) < negative*size {
+	// x'Qx is all but zero, or less, only on the way to a defect or at 0.
+	if l.defect == nil && 2*(f-linalg.Dot(l.C, x)) < 1e-10*l.largest*linalg.Dot(x, x) {
 		return a, l.checkRay(x)
 	}
 	return a, l.defect
@@ -79,9 +75,9 @@ var errCurvature = fmt.Errorf("%w: Q is not positive semidefinite: the objective
 // checkRay looks for a defect along x, which is where the iterates of a defective
 // problem are heading.
 func (l *Level) checkRay(x []float64) error {
-	ray := make([]float64, len(x))
+	ray := l.ray
 	for i, v := range x {
-		if !l.fixed(i) {
+		if ray[i] = 0; !l.fixed(i) {
 			ray[i] = v
 		}
 	}
@@ -136,11 +132,7 @@ func (l *Level) checkConvex() error {
 	dominant := true
 	for i, own := range l.Diagonal {
 		near, values := l.Q.Column(i)
-		sum := 0.0
-		for _, v := range values {
-			sum += math.Abs(v)
-		}
-		if sum <= (2+negative)*own || l.fixed(i) {
+		if floats.Norm(values, 1) <= (2+negative)*own || l.fixed(i) {
 			continue
 		}
 		dominant = false

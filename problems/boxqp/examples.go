@@ -91,7 +91,7 @@ func (m *membrane) bearing() {
 func (m *membrane) level() *Level {
 	n := m.rows * m.cols
 	q := &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, 0, 5*n), Value: make([]float64, 0, 5*n)}
-	diagonal, c, box := make([]float64, n), make([]float64, n), terms.Box{Lower: make([]float64, n), Upper: make([]float64, n)}
+	c, box := make([]float64, n), terms.Box{Lower: make([]float64, n), Upper: make([]float64, n)}
 	add := func(inside bool, k int, v float64) {
 		if inside {
 			q.Index, q.Value = append(q.Index, int32(k)), append(q.Value, v)
@@ -101,10 +101,9 @@ func (m *membrane) level() *Level {
 		for j := 1; j <= m.cols; j++ {
 			k := (i-1)*m.cols + j - 1
 			up, left, right, down := m.down(i-1, j), m.across(i, j-1), m.across(i, j), m.down(i, j)
-			diagonal[k] = up + left + right + down
 			add(i > 1, k-m.cols, -up)
 			add(j > 1, k-1, -left)
-			add(true, k, diagonal[k])
+			add(true, k, up+left+right+down)
 			add(j < m.cols, k+1, -right)
 			add(i < m.rows, k+m.cols, -down)
 			q.Ptr[k+1] = len(q.Index)
@@ -112,5 +111,5 @@ func (m *membrane) level() *Level {
 			c[k], box.Lower[k], box.Upper[k] = -load, lower, upper
 		}
 	}
-	return &Level{Level: qp.New(q, diagonal, c, box, []int{m.rows, m.cols})}
+	return &Level{Level: qp.New(qp.NewMatrix(q), c, box, []int{m.rows, m.cols})}
 }

@@ -27,7 +27,8 @@ type Level struct {
 	*qp.Level
 
 	// These are made by the first call of Certify.
-	grad      []float64
+	grad, ray []float64
+	largest   float64 // entry of the diagonal
 	reference float64
 	defect    error
 }
@@ -57,7 +58,7 @@ func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Level{Level: qp.New(s, nil, c, box, opts.Grid)}, nil
+	return &Level{Level: qp.New(qp.NewMatrix(s), c, box, opts.Grid)}, nil
 }
 
 func checkGrid(grid []int, n int) error {

@@ -148,7 +148,7 @@ type loaded struct {
 
 func (d *loaded) SetUp(context.Context) (*problems.Instance, error) {
 	data := d.level
-	l := &Level{Level: qp.New(data.Q, data.Diagonal, data.C, data.Box, data.Grid)}
+	l := &Level{Level: qp.New(data.Matrix, data.C, data.Box, data.Grid)}
 	instance := &problems.Instance{Level: l, Layout: problems.Layout{Names: d.names}}
 	if len(d.notes) > 0 {
 		instance.Details = []problems.Detail{{Name: "notes", Text: strings.Join(d.notes, "; ")}}

@@ -17,7 +17,7 @@ func Split(a *linalg.Sparse) (count, size int) {
 }
 
 // Sums are what a loop adds up.
-type Sums [5]float64
+type Sums [2]float64
 
 // Loop is a loop that allocates nothing when it runs.
 type Loop struct {
@@ -45,12 +45,3 @@ func (l *Loop) Run() (total Sums) {
 
 // Block implements linalg.Job.
 func (l *Loop) Block(b int) { l.sums[b] = l.body(b*l.size, min((b+1)*l.size, l.n)) }
-
-// Dot returns the inner product of x with a sparse vector.
-func Dot(index []int32, values, x []float64) (sum float64) {
-	values = values[:len(index)]
-	for k, j := range index {
-		sum += values[k] * x[j]
-	}
-	return sum
-}

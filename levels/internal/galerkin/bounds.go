@@ -9,7 +9,8 @@ import (
 )
 
 // Bounds returns the coarse box: for each column of p, the mean of the bounds of
-// its variables, weighted by the sizes of its entries.
+// the variables at which it peaks. A mean over the whole column would round off
+// the ridges of an obstacle, and shift it wherever the column is lopsided.
 func Bounds(p *linalg.Sparse, fine terms.Box) (coarse terms.Box) {
 	if fine.Lower == nil {
 		return coarse
@@ -18,11 +19,14 @@ func Bounds(p *linalg.Sparse, fine terms.Box) (coarse terms.Box) {
 	blocks.New(p, func(from, to int) (none blocks.Sums) {
 		for j := from; j < to; j++ {
 			rows, weights := p.Column(j)
-			var lower, upper, total float64
+			var lower, upper, total, peak float64
+			for _, w := range weights {
+				peak = max(peak, math.Abs(w))
+			}
 			for k, i := range rows {
-				if w := weights[k]; w > 0 {
+				if w := weights[k]; w > 0.9*peak {
 					lower, upper, total = lower+w*fine.Lower[i], upper+w*fine.Upper[i], total+w
-				} else if w < 0 {
+				} else if w < -0.9*peak {
 					lower, upper, total = lower+w*fine.Upper[i], upper+w*fine.Lower[i], total-w
 				}
 			}

@@ -1,77 +1,107 @@
 package galerkin
 
 import (
+	"bytes"
 	"math"
 	"runtime"
 	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/levels/internal/blocks"
+	"github.com/magma-opt/magma/levels/internal/stencil"
 )
 
 // Product is P'TQTP, where the diagonal matrix T is 0 at the variables that are
 // off and 1 elsewhere. Its pattern is that of P'QP throughout.
 type Product struct {
-	// Coarse is the product, and Diagonal its diagonal.
-	Coarse   *linalg.Sparse
-	Diagonal []float64
+	Coarse *stencil.Matrix
 	// R is P', for reading P by rows.
 	R *linalg.Sparse
-	// Off may be changed, with a call of Switched for each change.
-	Off []bool
-	// Changed marks the rows that Update has rewritten. The reader clears it.
-	Changed []bool
+	// Off says which variables are off. Whoever changes one sets its Switched to 1.
+	Off      []bool
+	Switched []byte
 
-	q, p   *linalg.Sparse
-	stale  []bool
-	spaces chan *space
-	update *blocks.Loop
+	q *stencil.Matrix
+	p *linalg.Sparse
+	// periodic marks the rows of P that are the last but one, moved by one column.
+	periodic []bool
+
+	touched, stale []byte // the rows of Q and of the product that a change has reached
+	under          *Product
+	spaces         chan *space
+	update         *blocks.Loop
 }
 
 // maxSpaces limits the threads, each of which needs 12 bytes a fine variable.
 const maxSpaces = 6
 
 // New returns P'QP, or nil if that has more than about limit entries.
-func New(q, p *linalg.Sparse, limit int) *Product {
-	n := p.Cols
+func New(q *stencil.Matrix, p *linalg.Sparse, limit int) *Product {
 	g := &Product{
-		Coarse: &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1)}, Diagonal: make([]float64, n),
-		R: p.Transpose(), Off: make([]bool, p.Rows), Changed: make([]bool, n), q: q, p: p, stale: make([]bool, n),
+		R: p.Transpose(), Off: make([]bool, p.Rows), Switched: make([]byte, p.Rows), q: q, p: p,
+		periodic: make([]bool, p.Rows), touched: make([]byte, p.Rows), stale: make([]byte, p.Cols),
 	}
 	count, size := blocks.Split(p)
 	g.spaces = make(chan *space, min(count, runtime.GOMAXPROCS(0), maxSpaces))
 	for range cap(g.spaces) {
-		g.spaces <- &space{fine: newAccumulator(p.Rows), coarse: newAccumulator(n)}
+		g.spaces <- &space{fine: newAccumulator(p.Rows), coarse: newAccumulator(p.Cols)}
 	}
 	entries := g.estimate()
 	if entries > limit {
 		return nil
 	}
-	c, parts := g.Coarse, make([]linalg.Sparse, count)
+	blocks.New(g.R, func(from, to int) (none blocks.Sums) {
+		for i := max(from, 2); i < to; i++ {
+			g.periodic[i] = stencil.Shifted(g.R, i-2, i)
+		}
+		return none
+	}).Run()
+	g.Coarse, g.update = stencil.New(g.assemble(entries)), blocks.New(p, g.updateRows)
+	// No row may be taken to repeat one that another thread updates.
+	for i := 0; i < p.Cols; i += size {
+		stencil.Examine(g.Coarse, i, false)
+	}
+	return g
+}
+
+// assemble forms the product. Each block of rows fills its own share of the arrays
+// for the estimated entries, and the shares are then closed up.
+func (g *Product) assemble(entries int) *linalg.Sparse {
+	n := g.p.Cols
+	count, size := blocks.Split(g.p)
+	room, parts := (entries/n+1)*size, make([]linalg.Sparse, count)
+	c := &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, count*room), Value: make([]float64, count*room)}
 	linalg.Parallel(count, linalg.JobFunc(func(b int) {
-		s, room := <-g.spaces, entries/count*9/8
-		index, values := make([]int32, 0, room), make([]float64, 0, room)
+		s, index, values := <-g.spaces, c.Index[b*room:][:0:room], c.Value[b*room:][:0:room]
 		for i := b * size; i < min((b+1)*size, n); i++ {
-			rows := g.row(s, i)
-			slices.Sort(rows)
-			for _, j := range rows {
-				index, values = append(index, j), append(values, s.coarse.take(j))
+			start := len(index)
+			if g.repeats(s, i) {
+				for k := start - c.Ptr[i]; k < start; k++ {
+					index, values = append(index, index[k]+1), append(values, values[k])
+				}
+			} else {
+				rows := g.row(s, i)
+				slices.Sort(rows)
+				for _, j := range rows {
+					index, values = append(index, j), append(values, s.coarse.take(j))
+				}
 			}
-			c.Ptr[i+1] = len(rows)
+			c.Ptr[i+1] = len(index) - start
 		}
 		parts[b].Index, parts[b].Value = index, values
-		g.spaces <- s
+		g.release(s)
 	}))
 	for i := range n {
 		c.Ptr[i+1] += c.Ptr[i]
 	}
-	c.Index, c.Value = make([]int32, c.Ptr[n]), make([]float64, c.Ptr[n])
-	linalg.Parallel(count, linalg.JobFunc(func(b int) {
-		copy(c.Index[c.Ptr[b*size]:], parts[b].Index)
-		copy(c.Value[c.Ptr[b*size]:], parts[b].Value)
-	}))
-	g.update = blocks.New(p, g.updateRows)
-	return g
+	if slices.ContainsFunc(parts, func(part linalg.Sparse) bool { return len(part.Index) > room }) {
+		c.Index, c.Value = make([]int32, c.Ptr[n]), make([]float64, c.Ptr[n])
+	}
+	c.Index, c.Value = c.Index[:0], c.Value[:0]
+	for _, part := range parts {
+		c.Index, c.Value = append(c.Index, part.Index...), append(c.Value, part.Value...)
+	}
+	return c
 }
 
 // estimate returns the number of entries that a sample of rows suggests.
@@ -85,55 +115,115 @@ func (g *Product) estimate() int {
 			entries++
 		}
 	}
-	g.spaces <- s
+	g.release(s)
 	return entries * g.p.Cols / samples
 }
 
-// Touched notes that row i of Q has new values.
-func (g *Product) Touched(i int) {
-	parents, _ := g.R.Column(i)
-	for _, j := range parents {
-		g.stale[j] = true
-	}
-}
-
-// Switched notes that Off[i] has changed.
-func (g *Product) Switched(i int) {
-	g.Touched(i)
-	near, _ := g.q.Column(i)
-	for _, j := range near {
-		g.Touched(int(j))
-	}
-}
+// Feed makes g tell another product, whose Q is g.Coarse, of its changes.
+func (g *Product) Feed(under *Product) { g.under = under }
 
 // Update recomputes the rows that the changes reach. Recomputing, unlike adding
 // differences, leaves an exact zero in a row whose variables are all off.
-func (g *Product) Update() { g.update.Run() }
+func (g *Product) Update() {
+	spread(g.touched, g.q.Q, g.Switched, true)
+	if spread(g.stale, g.R, g.touched, false) {
+		g.update.Run()
+	}
+}
 
-func (g *Product) updateRows(from, to int) (none blocks.Sums) {
-	s := <-g.spaces
-	for i := from; i < to; i++ {
-		if g.stale[i] {
-			g.stale[i], g.Changed[i] = false, true
-			g.row(s, i)
-			rows, values := g.Coarse.Column(i)
-			for k, j := range rows {
-				values[k] = s.coarse.take(j)
+// spread moves each mark to the rows of its column of a, and to its own place too
+// if asked. It reports whether there was any.
+func spread(dst []byte, a *linalg.Sparse, marks []byte, own bool) (found bool) {
+	for i := 0; i < len(marks); i++ {
+		if marks[i] == 0 {
+			skip := bytes.IndexByte(marks[i:], 1)
+			if skip < 0 {
+				break
 			}
+			i += skip
+		}
+		for _, j := range a.Index[a.Ptr[i]:a.Ptr[i+1]] {
+			dst[j] = 1
+		}
+		if marks[i], found = 0, true; own {
+			dst[i] = 1
 		}
 	}
-	g.spaces <- s
+	return found
+}
+
+func (g *Product) updateRows(from, to int) (none blocks.Sums) {
+	s, c := <-g.spaces, g.Coarse.Q
+	for i, after := from, false; i < to; i++ {
+		stale := g.stale[i] == 1
+		if stale {
+			// The pattern also has the entries that come from variables that are off.
+			if rows, values := c.Column(i); g.repeats(s, i) && samePattern(c, i) {
+				copy(values, c.Value[c.Ptr[i-1]:])
+			} else {
+				g.row(s, i)
+				for k, j := range rows {
+					values[k] = s.coarse.take(j)
+				}
+			}
+			if g.stale[i] = 0; g.under != nil {
+				g.under.touched[i] = 1
+			}
+		}
+		if stale || after {
+			stencil.Examine(g.Coarse, i, i > from)
+		}
+		after = stale
+	}
+	g.release(s)
 	return none
 }
 
-// row leaves row i of the product in s.coarse, sets its diagonal entry, and
-// returns its pattern. The caller must take every entry.
+// samePattern reports whether column i of c has the rows of the one before, plus 1.
+func samePattern(c *linalg.Sparse, i int) bool {
+	before, _ := c.Column(i - 1)
+	rows, _ := c.Column(i)
+	return slices.EqualFunc(before, rows, func(a, b int32) bool { return a+1 == b })
+}
+
+// repeats reports whether row i of the product is the row that s last dealt with,
+// moved by one place. That is so if all it is made from is the same two variables
+// further on, as it is under full weighting where the rows of Q repeat.
+func (g *Product) repeats(s *space, i int) bool {
+	if i == 0 || s.latest != i-1 || g.p.Ptr[i+1]-g.p.Ptr[i] != g.p.Ptr[i]-g.p.Ptr[i-1] {
+		return false
+	}
+	periodic := g.periodic
+	off := g.Off[:len(periodic)]
+	same := func(j int) bool { return j < len(periodic) && periodic[j] && off[j] == off[j-2] }
+	for _, child := range g.p.Index[g.p.Ptr[i-1]:g.p.Ptr[i]] {
+		if j := int(child) + 2; !same(j) || !stencil.Repeats(g.q, j) || !stencil.Repeats(g.q, j-1) {
+			return false
+		}
+	}
+	moved := 2 * (i - s.computed)
+	for _, j := range s.fine.list {
+		if !same(int(j) + moved) {
+			return false
+		}
+	}
+	s.latest = i
+	return true
+}
+
+func (g *Product) release(s *space) {
+	s.latest = -1
+	g.spaces <- s
+}
+
+// row leaves row i of the product in s.coarse, and returns its pattern. The
+// caller must take every entry.
 func (g *Product) row(s *space, i int) []int32 {
 	fine, coarse := s.fine.list[:0], s.coarse.list[:0]
 	children, weights := g.p.Column(i)
 	for k, child := range children {
 		if !g.Off[child] {
-			near, values := g.q.Column(int(child))
+			near, values := g.q.Q.Column(int(child))
 			fine = s.fine.add(fine, near, values, weights[k])
 		}
 	}
@@ -152,14 +242,17 @@ func (g *Product) row(s *space, i int) []int32 {
 	if s.coarse.seen[i] {
 		s.coarse.value[i] = max(s.coarse.value[i], floor)
 	}
-	g.Diagonal[i], s.fine.list, s.coarse.list = s.coarse.value[i], fine, coarse
+	s.fine.list, s.coarse.list, s.computed, s.latest = fine, coarse, i, i
 	return coarse
 }
 
 // space is the work space of one thread.
 type space struct {
 	fine, coarse accumulator
-	_            [64]byte // keeps threads off each other's cache lines
+	// computed is the row whose fine variables are in fine.list, and latest the
+	// last of those that repeat it.
+	computed, latest int
+	_                [64]byte // keeps threads off each other's cache lines
 }
 
 // accumulator sums sparse vectors. It is all zero between rows.
