@@ -109,7 +109,7 @@ func (b *bench) versusTable() table {
 			}
 			goal := tolerance * p.FirstSlope()
 			tao := b.challenge(ctx, peer.TAO, numbers, p.Check, peer.Contest{
-				Tolerance: goal, Order: 1, Variants: []string{"inner tolerance 1e-2", "inner tolerance 1e-5"},
+				Tolerance: goal, Order: 1, Exact: true, Variants: []string{"inner tolerance 0.01", "inner tolerance 0.1"},
 			})
 			lbfgsb := b.challenge(ctx, peer.LBFGSB, numbers, p.Check, peer.Contest{
 				Tolerance: 3 * goal / math.Sqrt(float64(len(p.C))), Order: 1, Variants: []string{"5 pairs", "10 pairs"},

@@ -55,7 +55,7 @@ func (b *bench) bucketTable() table {
 		suite: "bucket", title: "Robust face recognition (bucket)",
 		note: "Lambda is 1e-6. magma runs to a relative duality gap of 1e-6. FISTA in NumPy runs in float64 from zero, only to the paper's stop, " +
 			"a step shorter than 1e-6; `>` marks a capped run. " + memoryNote,
-		header: []string{"Data", "Size", "Objective", "Non-zeros", "Gap", "Iterations", "Memory", "magma", "NumPy FISTA", "Above the optimum", "Ratio"},
+		header: []string{"Data", "Size", "Objective", "Non-zeros", "Gap", "Cycles", "Memory", "magma", "NumPy FISTA", "Above the optimum", "Ratio"},
 		peers:  []peer.Peer{peer.NumPy},
 	}
 	for _, s := range b.faceSources() {
@@ -72,7 +72,7 @@ func (b *bench) bucketTable() table {
 			}
 			row(append([]string{
 				s.label, shape(data.A), display.Objective(us.Objective), display.Count(us.run.Nonzeros), display.Small(us.Certificate),
-				display.Count(us.run.Iterations), per(us.memory, 1e6, " MB"), display.Seconds(us.seconds),
+				display.Count(us.run.Cycles), per(us.memory, 1e6, " MB"), display.Seconds(us.seconds),
 			}, theirs...)...)
 			return nil
 		}))

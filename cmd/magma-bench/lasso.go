@@ -87,7 +87,7 @@ func (b *bench) lassoRow(ctx context.Context, row printer, label string, data da
 	first := tolerance * us.Objective / (2 * l.Check(make([]float64, len(us.x))).Objective)
 	descent := peer.Contest{Tolerance: first, Order: 1, Variants: []string{"path", "cold", "path, random"}}
 	// glmnet's threshold is on the square of a step.
-	glmnet := peer.Contest{Tolerance: 1e-10, Order: 2, Variants: []string{"10-step path", "10-step path, covariance", "30-step path", "cold"}}
+	glmnet := peer.Contest{Tolerance: 1e-7, Order: 2, Variants: []string{"10-step path", "10-step path, covariance", "30-step path", "cold"}}
 	lars := peer.Contest{Variants: []string{"columns"}}
 	if m, n := data.A.Dims(); m > n {
 		descent.Variants = []string{"Gram, path", "Gram, path, random", "Gram, cold"}
@@ -107,7 +107,7 @@ func (b *bench) columnsTable() table {
 	t := table{
 		suite: "lasso", title: "LASSO with ten times the columns",
 		note:   "magma alone, on correlated data with lambda at 0.01, stored in either order. Growth is over the case with a tenth of the columns.",
-		header: []string{"Size", "Non-zeros", "Iterations", "By column", "Growth", "By row", "Growth"},
+		header: []string{"Size", "Non-zeros", "Cycles", "By column", "Growth", "By row", "Growth"},
 	}
 	times := growth{}
 	for _, c := range []struct {
@@ -126,7 +126,7 @@ func (b *bench) columnsTable() table {
 			if err != nil {
 				return err
 			}
-			row(shape(data.A), display.Count(byColumn.run.Nonzeros), display.Count(byColumn.run.Iterations),
+			row(shape(data.A), display.Count(byColumn.run.Nonzeros), display.Count(byColumn.run.Cycles),
 				display.Seconds(byColumn.seconds), times.note("columns", c.n, byColumn.seconds),
 				display.Seconds(byRow.seconds), times.note("rows", c.n, byRow.seconds))
 			return nil

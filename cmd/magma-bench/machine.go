@@ -44,8 +44,8 @@ func (b *bench) introduce(ctx context.Context, tables []table) error {
 			fmt.Fprintf(b.out, "- %s: %s\n", p.Name, escape(program.Version))
 		}
 	}
-	fmt.Fprintf(b.out, "- A time is the median of up to %s, set-up included and loading not. Rivals are capped at %v a solve. Seed %d.\n",
-		display.Counted(b.repeats, "solve"), b.cap, b.seed)
+	fmt.Fprintf(b.out, "- Times include set-up but not loading, and are medians of the repeats (%d) that fit in the cap (%v). Seed %d.\n",
+		b.repeats, b.cap, b.seed)
 	return nil
 }
 

@@ -127,7 +127,7 @@ func (b *bench) certify(ctx context.Context, t task) (solved, error) {
 	const rounding = 1.001 // between two evaluations of one certificate
 	if err == nil && !(s.Certificate <= rounding*tolerance) {
 		err = fmt.Errorf("magma's answer is not certified: it reports %s with %s after %s, and the certificate recomputes to %s",
-			s.run.Status, display.Small(float64(s.run.Certificate.Value)), display.Seconds(s.seconds), display.Small(s.Certificate))
+			string(s.run.Status), display.Small(float64(s.run.Certificate.Value)), display.Seconds(s.seconds), display.Small(s.Certificate))
 	}
 	return s, cmp.Or(err, ctx.Err())
 }

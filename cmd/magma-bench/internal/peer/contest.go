@@ -17,6 +17,9 @@ type Contest struct {
 	// Tolerance is the first one tried, or 0 if the peer has none. The certificate
 	// is taken to fall as its 1/Order power.
 	Tolerance, Order float64
+	// Exact says that the peer stops on the certificate itself, so that a looser
+	// tolerance has nothing to gain.
+	Exact bool
 	// Cap bounds one solve, in seconds. Solves are repeated while they fit in it.
 	Cap     float64
 	Repeats int
@@ -112,7 +115,7 @@ func (c Contest) tune(ctx context.Context, s Solver, variant string, limit float
 // polish loosens a tolerance that overshot the target, and takes the median time.
 func (c Contest) polish(ctx context.Context, s Solver, best Outcome, tooLoose, limit float64) (Outcome, error) {
 	const maxRounds, nearEnough, maxStride = 4, 3, 1e3
-	for round := 0; round < maxRounds && best.Tolerance > 0 && (best.Capped || nearEnough*best.Certificate < c.Target); round++ {
+	for round := 0; round < maxRounds && !c.Exact && best.Tolerance > 0 && (best.Capped || nearEnough*best.Certificate < c.Target); round++ {
 		stride := min(maxStride, math.Pow(max(2, 0.7*c.Target/best.Certificate), c.Order), math.Sqrt(tooLoose/best.Tolerance))
 		o, err := c.try(ctx, s, best.Variant, stride*best.Tolerance, limit)
 		if err != nil {

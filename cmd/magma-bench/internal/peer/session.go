@@ -77,9 +77,9 @@ func (s *Session) Solve(ctx context.Context, variant string, tolerance, limit fl
 			return Answer{}, err
 		}
 	}
-	const grace = time.Second // for writing the answer
+	grace := max(1, limit/10) // for reaching a point at which it can reply
 	process := s.cmd.Process
-	watchdog := time.AfterFunc(time.Duration(limit*float64(time.Second))+grace, func() { _ = process.Kill() })
+	watchdog := time.AfterFunc(time.Duration((limit+grace)*float64(time.Second)), func() { _ = process.Kill() })
 	fmt.Fprintln(s.stdin, tolerance, limit, variant) // If the peer is gone, the read says so.
 	var a Answer
 	var status string

@@ -30,14 +30,15 @@ def prepare() -> Solver:
         run.point = lambda: np.clip(x, low, high)
         options = PETSc.Options()
         options["tao_max_it"] = options["tao_max_funcs"] = 10**9
-        options["tao_ksp_rtol"] = run.variant.split()[-1]
-        options["tao_pc_type"] = "hypre"
         tao = PETSc.TAO().create(PETSc.COMM_SELF)
         tao.setType("tron")
         tao.setObjectiveGradient(evaluate, c.duplicate())
         tao.setHessian(lambda *_: None, q)
         tao.setVariableBounds(lower, upper)
         tao.setFromOptions()
+        inner = tao.getKSP()
+        inner.getPC().setType("hypre")
+        inner.setTolerances(rtol=float(run.variant.split()[-1]))
         tao.setTolerances(gatol=run.tolerance, grtol=0, gttol=0)
         tao.solve(PETSc.Vec().createWithArray(x, comm=PETSc.COMM_SELF))
         run.iterations = tao.getIterationNumber()
