@@ -3,6 +3,7 @@ package framework
 import (
 	"context"
 	"errors"
+	"slices"
 )
 
 // MAGMA is the multilevel accelerated gradient mirror descent algorithm
@@ -11,7 +12,7 @@ import (
 //
 // An iteration is a few cycles, each kept only if F did not rise, and then one
 // step of AGM. So the O(1/k^2) bound of AGM holds for any coarse model, however
-// bad. While cycles pay, an iteration takes up to 8; when they stop paying,
+// bad. While cycles pay, an iteration takes up to 24; when they stop paying,
 // they are tried ever more rarely.
 type MAGMA struct {
 	Cycle
@@ -23,11 +24,14 @@ type MAGMA struct {
 }
 
 const (
-	maxBurst = 8   // cycles in one iteration
+	maxBurst = 24  // cycles in one iteration
 	maxWait  = 256 // iterations between two cycles
-	// A cycle pays if it does as much for F as this many plain iterations,
-	// or if it brings the certificate to half its best value.
-	cycleCost = 8
+
+	// A cycle pays if it halves the certificate. So do the next maxCredit, if
+	// they do as much for F as cycleCost plain iterations. Without that limit
+	// feeble cycles would pay for ever, since plain steps gain nothing while z
+	// lags behind y.
+	cycleCost, maxCredit = 8, 32
 )
 
 // Start implements Method.
@@ -44,8 +48,9 @@ func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterat
 	}
 	mon := env.monitor
 	return &magma{
-		MAGMA: m, env: env, mon: mon, finest: finest, saved: NewVector(l),
-		nest: mon.settings.Start == nil, burst: 1, cycles: 1, wait: 1, target: mon.current.Certificate.Value / 2,
+		MAGMA: m, env: env, mon: mon, finest: finest, saved: NewVector(l), origin: slices.Clone(x),
+		nest: mon.settings.Start == nil, burst: maxBurst, cycles: maxBurst, wait: 1,
+		credit: maxCredit, target: mon.current.Certificate.Value / 2,
 	}, nil
 }
 
@@ -54,14 +59,16 @@ type magma struct {
 	env    Env
 	mon    *monitor
 	finest *stage
-	agm    Iterator // nil until it is needed
+	agm    Iterator  // nil until it is needed
+	origin []float64 // where its z starts; nil for y
 	saved  []float64
 	nest   bool // the nested start is still to come
 
 	burst, cycles int // cycles in this iteration, and those left
 	wait, steps   int // plain steps after them, and those taken
-	misses        int // cycles in a row that did not pay
+	misses        int // recent cycles that did not pay
 
+	credit     int
 	target     float64 // a certificate under this pays
 	plainStart float64 // F before the plain steps
 	plainGain  float64 // what each of the last ones did for F
@@ -79,7 +86,7 @@ func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, 
 		m.plainGain = (m.plainStart - r.Objective) / float64(m.steps)
 		m.cycles, m.steps = m.burst, 0
 	}
-	if m.cycles > 0 {
+	if m.cycles > 0 && m.mon.result.Tried < m.mon.settings.MaxIterations {
 		return m.cycle(ctx, y)
 	}
 	return m.couple(ctx, y, r)
@@ -94,10 +101,19 @@ func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
 	if p.Length > 0 {
 		result.Accepted++
 	}
-	now := m.mon.current
-	m.schedule(p.Length > 0 && before-now.Objective > cycleCost*max(0, m.plainGain) || now.Certificate.Value < m.target)
-	m.target = min(m.target, now.Certificate.Value/2)
+	m.schedule(m.paid(p.Length > 0, before))
 	return p, err
+}
+
+// paid judges the cycle that has just ended, given F before it.
+func (m *magma) paid(accepted bool, before float64) bool {
+	now := m.mon.current
+	if now.Certificate.Value < m.target {
+		m.target, m.credit = now.Certificate.Value/2, maxCredit
+		return true
+	}
+	m.credit--
+	return m.credit > 0 && accepted && before-now.Objective > cycleCost*max(0, m.plainGain)
 }
 
 // keep assesses y, and puts the saved point back if F rose.
@@ -116,25 +132,30 @@ func (m *magma) keep(y []float64, p Progress, err error) (Progress, error) {
 
 // schedule plans what follows a cycle.
 func (m *magma) schedule(paid bool) {
-	if !paid {
+	if paid {
+		m.misses /= 4
+	} else {
+		m.misses++
+	}
+	// The wait grows slowly at first: a model may need several cycles to catch up.
+	if m.wait = min(1+m.misses*m.misses/16, maxWait); !paid {
 		m.cycles, m.burst = 0, 1
-		if m.misses++; m.misses > 2 {
-			m.wait = min(2*m.wait, maxWait)
-		}
 		return
 	}
-	m.misses, m.wait = 0, max(1, m.wait/4)
 	if m.cycles--; m.cycles == 0 && m.wait == 1 {
 		m.burst = min(2*m.burst+1, maxBurst)
 	}
 	if m.Restart {
-		m.agm = nil
+		m.agm, m.origin = nil, nil
 	}
 }
 
 func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress, err error) {
 	if m.agm == nil {
-		if m.agm, err = m.Coupling.Start(ctx, m.finest.level, y, m.env); err != nil {
+		if m.origin == nil {
+			m.origin = y
+		}
+		if m.agm, err = m.Coupling.Start(ctx, m.finest.level, m.origin, m.env); err != nil {
 			return p, err
 		}
 	}

@@ -97,12 +97,18 @@ func (m *monitor) watchForStall() {
 
 // verdict returns the Status to stop with, or nil.
 func (m *monitor) verdict() error {
+	// Momentum can leave the best point standing for long, so a stall far from
+	// the rounding floor needs much more evidence.
+	patience := 200
+	if m.mark.Certificate.Value > 1e-8 {
+		patience = 5000
+	}
 	switch {
 	case m.met:
 		return Converged
-	case m.done >= m.settings.MaxIterations:
+	case m.done == m.result.Iterations && max(m.done, m.result.Tried) >= m.settings.MaxIterations:
 		return IterationLimit
-	case m.idleChecks > 30 && m.done-m.markedAt > max(200, m.markedAt):
+	case m.idleChecks > 30 && m.done-m.markedAt > max(patience, m.markedAt):
 		return Stalled
 	}
 	return nil

@@ -21,7 +21,8 @@ type Settings struct {
 	// StopOnMapping applies the tolerance to |x - prox(x)| instead. That is the
 	// stop of the MAGMA paper. It is not scaled, and proves nothing.
 	StopOnMapping bool
-	// MaxIterations defaults to a million.
+	// MaxIterations bounds the iterations, and also the cycles on the finest
+	// level. The default is a million.
 	MaxIterations int
 	// EveryIteration assesses and records each iteration. Otherwise a run of
 	// plain gradient steps is assessed once, after up to 100 of them.

@@ -39,7 +39,8 @@ func (Support) Coarsen(_ context.Context, fine framework.Level, op framework.Tra
 	s := selection{
 		fine: fine, op: op, point: make([]float64, n), scores: make([]float64, n),
 		// At about this size, renewing the subset's Gram matrix costs one pass over A.
-		target: int(math.Sqrt(8 * float64(n))),
+		// The support cannot outgrow the rows, so far more than those is waste.
+		target: min(int(math.Sqrt(8*float64(n))), 5*len(b)/2),
 	}
 	whole := subset{a: a, b: b, term: fine.Term(), r: make([]float64, len(b)), dim: n}
 	if fine.Dim() > n {

@@ -52,18 +52,17 @@ func newSquaresModel(s selection, whole subset, depth int) (framework.Coarse, er
 	n := whole.dim
 	if parent != nil {
 		n = parent.target
+		s.target = min(s.target, n/8)
 	}
 	m := &squaresModel{selection: s, parent: parent, coarse: &squaresSubset{subset: whole}}
-	// A middle level of an eighth of the columns saves most passes over A. That
-	// pays once A is far larger than the cache.
-	if depth > 1 || depth == 0 && parent == nil && n >= middleColumns && whole.a.Entries() >= middleEntries {
-		m.coarse.middle, m.target = true, n/8
+	// A middle level saves half the passes over A and doubles the coarse solves.
+	// That pays where A is very wide, and far larger than the cache.
+	if wide := n >= 1<<16 && whole.a.Entries() >= 1<<26; depth > 1 || depth == 0 && parent == nil && wide {
+		m.coarse.middle, m.target = true, min(n/4, 3*m.target<<min(max(depth-2, 0), 16))
 	}
 	m.coarse.target = m.target
 	return m, nil
 }
-
-const middleColumns, middleEntries = 1 << 13, 1 << 62
 
 func (m *squaresModel) Level() framework.Level { return m.coarse }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -46,36 +47,52 @@ func (o Support) Build(_ context.Context, s framework.Structure) (*framework.Tra
 // highest returns the places of the k highest scores, ascending. Of equal
 // scores the first are taken.
 func highest(scores []float64, k int) []int32 {
-	top := linalg.Filled(k, math.Inf(-1)) // a heap, least first
-	for _, score := range scores {
-		if score > top[0] {
-			i := 0
-			for child := 1; child < k; i, child = child, 2*child+1 {
-				if child+1 < k && top[child+1] < top[child] {
-					child++
-				}
-				if top[child] >= score {
-					break
-				}
-				top[i] = top[child]
-			}
-			top[i] = score
-		}
-	}
-	ties := 0
-	for _, score := range top {
-		if score == top[0] {
-			ties++
-		}
-	}
+	last, ties := rank(scores, k)
 	places := make([]int32, 0, k)
 	for j, score := range scores {
-		if score == top[0] && ties > 0 {
-			ties--
-		} else if !(score > top[0]) {
-			continue
+		if score > last || score == last && ties > 0 {
+			if places = append(places, int32(j)); score == last {
+				ties--
+			}
 		}
-		places = append(places, int32(j))
 	}
 	return places
+}
+
+// rank returns the k-th highest score, and how many of the k highest equal it.
+// It is quickselect on a shrinking copy, with pivots chosen to cut deep.
+func rank(scores []float64, k int) (value float64, ties int) {
+	var sample [32]float64
+	var rest []float64
+	for len(scores) > 0 {
+		for i := range sample {
+			sample[i] = scores[i*len(scores)/len(sample)]
+		}
+		slices.Sort(sample[:])
+		value = sample[max(0, len(sample)-3-k*len(sample)/len(scores))]
+		above, equal := 0, 0
+		for _, score := range scores {
+			if score > value {
+				above++
+			}
+			if score == value {
+				equal++
+			}
+		}
+		if k > above && k <= above+equal || equal == 0 { // A NaN equals nothing.
+			return value, k - above
+		}
+		side := 1.0
+		if k > above {
+			side, k = -1, k-above-equal
+		}
+		rest = rest[:0]
+		for _, score := range scores {
+			if side*score > side*value {
+				rest = append(rest, score)
+			}
+		}
+		scores = rest
+	}
+	return value, 0
 }

@@ -7,8 +7,8 @@ import (
 )
 
 // Auto picks the solver of a support level from its data: ProxNewton for a Huber
-// loss, CoordinateDescent for sparse columns or very many, and otherwise
-// ActiveSet. Sparse columns go over to ActiveSet once coordinate descent has
+// loss, CoordinateDescent for many sparse columns or very many dense ones, and
+// otherwise ActiveSet. Sparse columns go over to ActiveSet once coordinate descent has
 // spent as much in one call as a factorisation would, which is how strong
 // correlation shows.
 type Auto struct{}
@@ -35,10 +35,11 @@ func (Auto) SolveOn(l framework.Level) (framework.Step, error) {
 			sweeping.sweeps = usual
 			return sweeping.step(ctx, x)
 		}
-		if correlated || a.Entries() > m*n/10 {
+		// About this many sweeps cost as much as an exact solve.
+		sweeping.sweeps = n * n * n / (20 * (a.Entries() + n))
+		if correlated || a.Entries() > m*n/10 || sweeping.sweeps < 200 {
 			return exact.step(ctx, x)
 		}
-		sweeping.sweeps = 30 + n*n*n/(20*(a.Entries()+n))
 		sweeps, err := sweeping.step(ctx, x)
 		correlated = sweeps == sweeping.sweeps
 		return sweeps, err

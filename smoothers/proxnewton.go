@@ -37,7 +37,7 @@ func (p ProxNewton) SolveOn(l framework.Level) (framework.Step, error) {
 	if p.Steps < 0 {
 		return nil, fmt.Errorf("prox-newton needs a positive number of steps, not %d", p.Steps)
 	}
-	return (&newton{level: h, steps: cmp.Or(p.Steps, 4)}).step, nil
+	return (&newton{level: h, steps: cmp.Or(p.Steps, 4), caution: 1}).step, nil
 }
 
 type newton struct {
@@ -45,6 +45,9 @@ type newton struct {
 	steps int
 	qp    gramqp.Solver
 	line  huberLine
+	// caution scales the damping. It falls while whole steps are taken, and
+	// rises after short ones, as in Levenberg and Marquardt's method.
+	caution float64
 
 	inside        []int
 	r, u, q       []float64 // the residual, its clipped value, and its change
@@ -72,7 +75,7 @@ func (s *newton) step(ctx context.Context, x []float64) (int, error) {
 		// The model times the width, so that its Hessian is a plain Gram matrix.
 		s.qp.Resize(n)
 		linalg.Gram(s.qp.Gram, a.SelectRows(s.inside), 0)
-		damping := width * max(min(1, violation), 1e-10) / cmp.Or(linalg.Norm(b), 1)
+		damping := width * max(s.caution*min(1, violation), 1e-12) / cmp.Or(linalg.Norm(b), 1)
 		for j := range n {
 			s.qp.Gram[j][j] += damping * squares[j]
 			s.grad[j] *= width
@@ -86,8 +89,13 @@ func (s *newton) step(ctx context.Context, x []float64) (int, error) {
 		t := s.line.minimise(x, s.d, s.r, s.q, width)
 		linalg.Axpy(x, t, s.d)
 		linalg.Axpy(s.r, t, s.q)
-		if t == 0 {
+		switch {
+		case t == 0:
 			return step + 1, nil
+		case t == 1:
+			s.caution = max(s.caution/4, 1e-12)
+		case t < 0.5:
+			s.caution = min(4*s.caution, 1)
 		}
 	}
 	return steps, nil

@@ -175,9 +175,11 @@ func sumOfSquares[T kernel.Element](line []T) float64 {
 	if floats, ok := any(&line).(*[]float64); ok {
 		return kernel.Dot(*floats, *floats)
 	}
-	total := 0
-	for _, v := range line {
-		total += int(v) * int(v)
+	lines, total := [4][]T{line, line, line, line}, 0.0
+	var sum [3][4]float64
+	for i := 0; i < len(line); i += kernel.MaxTileBytes {
+		kernel.Tile(&sum, (*[3][]T)(lines[:]), &lines, i, min(i+kernel.MaxTileBytes, len(line)))
+		total += sum[0][0]
 	}
-	return float64(total)
+	return total
 }

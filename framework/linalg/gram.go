@@ -39,9 +39,12 @@ func lowerGram(dst [][]float64, a Matrix, from int) {
 		m, _ := a.Dims()
 		sums := a.columnSums()
 		for j := from; j < len(dst); j++ {
-			row, shifted := dst[j][:j+1], sums[j]-float64(m)*a.shift[j]
-			for k := range row {
-				row[k] = (row[k] - a.shift[j]*sums[k] - shifted*a.shift[k]) * a.scale[j] * a.scale[k]
+			row := dst[j][:j+1]
+			Axpy(row, -a.shift[j], sums)
+			Axpy(row, float64(m)*a.shift[j]-sums[j], a.shift)
+			own := a.scale[j]
+			for k, s := range a.scale[:len(row)] {
+				row[k] *= own * s
 			}
 		}
 	}

@@ -1,10 +1,6 @@
 package terms
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // L1 is Lambda |x|_1. Its zero value is the term 0.
 type L1 struct{ Lambda float64 }
@@ -14,10 +10,17 @@ func (g L1) Value(x []float64) float64 { return g.Lambda * norm1(x) }
 
 // norm1 sums by halves, to keep the rounding error of a long sum small.
 func norm1(x []float64) float64 {
-	if len(x) <= 512 {
-		return floats.Norm(x, 1)
+	if len(x) > 1024 {
+		return norm1(x[:len(x)/2]) + norm1(x[len(x)/2:])
 	}
-	return norm1(x[:len(x)/2]) + norm1(x[len(x)/2:])
+	var a, b, c, d float64
+	for ; len(x) >= 4; x = x[4:] {
+		a, b, c, d = a+math.Abs(x[0]), b+math.Abs(x[1]), c+math.Abs(x[2]), d+math.Abs(x[3])
+	}
+	for _, v := range x {
+		a += math.Abs(v)
+	}
+	return (a + b) + (c + d)
 }
 
 // Prox implements framework.Term.

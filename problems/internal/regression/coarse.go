@@ -81,7 +81,7 @@ func (c *coarse) Eval(grad, x []float64) float64 {
 }
 
 // correlate sets dst = (a P)' v, for a made of rows of c.a.
-func (c *coarse) correlate(dst []float64, a linalg.Matrix, v []float64) {
+func (c *coarse) correlate(dst []float64, a linalg.View, v []float64) {
 	at := func(k int) []float64 {
 		if k < len(c.work) {
 			return c.work[k]
@@ -106,8 +106,8 @@ func (c *coarse) Structure(uses framework.Uses) framework.Structure {
 	if !uses.Sketch {
 		return s
 	}
-	m := len(c.b)
-	bands, rows, signs := min(m, 64), linalg.Sequence(m), make([]float64, m)
+	m, columns := c.a.Dims()
+	bands, signs := min(m, 64), make([]float64, m)
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range signs {
 		signs[i] = float64(2*rng.IntN(2) - 1)
@@ -115,7 +115,7 @@ func (c *coarse) Structure(uses framework.Uses) framework.Structure {
 	data, sums := make([]float64, bands*c.cols), make([]float64, c.cols)
 	for k := range bands {
 		from, to := k*m/bands, (k+1)*m/bands
-		c.correlate(sums, c.a.SelectRows(rows[from:to]), signs[from:to])
+		c.correlate(sums, linalg.Slice(c.a, from, to, 0, columns), signs[from:to])
 		for j, v := range sums {
 			data[j*bands+k] = v
 		}

@@ -10,12 +10,10 @@ import (
 const step = 8
 
 // ahead is how many bytes of a streamed line are requested before they are needed.
-const ahead = 512
+const ahead = 1024
 
 func (t target) prefetch(p, i reg.Register) {
-	if !t.bytes {
-		PREFETCHT0(Mem{Base: p, Index: i, Scale: t.size(), Disp: ahead})
-	}
+	PREFETCHT0(Mem{Base: p, Index: i, Scale: t.size(), Disp: ahead})
 }
 
 func (t target) dot4() {
