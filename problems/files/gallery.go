@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/limit"
 	"github.com/magma-opt/magma/problems/files/internal/raster"
 	"github.com/magma-opt/magma/problems/files/internal/text"
@@ -217,18 +218,18 @@ func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total
 	var a linalg.Matrix
 	var store func(j int, grey *raster.Grey)
 	if size == 8 {
-		data := make([]float64, rows*cols)
+		data := array.Make[float64](rows * cols)
 		a = linalg.NewDense(rows, cols, data, linalg.ColMajor)
 		store = func(j int, grey *raster.Grey) {
 			grey.Levels(data[j*rows:][:rows])
 			normalize(data[j*rows:][:rows])
 		}
 	} else {
-		data, scale := make([]byte, rows*cols), make([]float64, cols)
+		data, scale := array.Make[byte](rows*cols), make([]float64, cols)
 		a = linalg.NewBytes(rows, cols, data, linalg.ColMajor, scale)
 		store = func(j int, grey *raster.Grey) {
 			copy(data[j*rows:], grey.Pix)
-			scale[j] = unitScale(sumOfSquares(grey.Pix))
+			scale[j] = unitScale(grey.SumOfSquares())
 		}
 	}
 	var reporting sync.Mutex
@@ -250,18 +251,4 @@ func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total
 		}
 		return nil
 	})
-}
-
-// sumOfSquares is exact, and unrolled because it costs more than reading a PGM.
-func sumOfSquares(pix []byte) float64 {
-	var total uint64
-	for ; len(pix) >= 8; pix = pix[8:] {
-		a, b, c, d := uint64(pix[0]), uint64(pix[1]), uint64(pix[2]), uint64(pix[3])
-		e, f, g, h := uint64(pix[4]), uint64(pix[5]), uint64(pix[6]), uint64(pix[7])
-		total += a*a + b*b + c*c + d*d + e*e + f*f + g*g + h*h
-	}
-	for _, v := range pix {
-		total += uint64(v) * uint64(v)
-	}
-	return float64(total)
 }

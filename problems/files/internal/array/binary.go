@@ -54,7 +54,7 @@ func ReadDense(r io.Reader, t Type, rows, cols int, order linalg.Order) (linalg.
 		if err := limit.Dense(rows, cols, 1); err != nil {
 			return nil, err
 		}
-		data := make([]byte, rows*cols)
+		data := Make[byte](rows * cols)
 		return linalg.NewBytes(rows, cols, data, Layout(rows, cols, order), nil), Fill(r, data)
 	}
 	if err := limit.Dense(rows, cols, 8); err != nil {
@@ -84,7 +84,7 @@ func Read[T int | float64](r io.Reader, t Type, n int) ([]T, error) {
 	if err := limit.Fit(8*float64(n), "the array"); err != nil {
 		return nil, err
 	}
-	values := make([]T, n)
+	values := Make[T](n)
 	const step = 1 << 14
 	buffer := View[byte](make([]uint64, min(n, step)*t.Size/8+1))
 	for from := 0; from < n; from += step {

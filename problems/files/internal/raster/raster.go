@@ -1,7 +1,10 @@
 package raster
 
 import (
+	"encoding/binary"
 	"image"
+	"math/bits"
+	"slices"
 
 	"golang.org/x/image/draw"
 )
@@ -49,6 +52,29 @@ func (g *Grey) Levels(dst []float64) {
 	for i := range dst {
 		dst[i] = float64(g.at(i))
 	}
+}
+
+// SumOfSquares returns the exact sum over the levels of an 8-bit image.
+//
+// It costs as much as reading a PGM, so it squares two levels at once: modulo
+// 2^64, (a + b 2^32)(b + a 2^32) = ab + (a^2 + b^2) 2^32. Neither half
+// overflows within a block.
+func (g *Grey) SumOfSquares() float64 {
+	const lanes, block = 0xff_0000_00ff, 1 << 15
+	pair := func(w uint64) uint64 { return (w & lanes) * bits.RotateLeft64(w&lanes, 32) }
+	var total uint64
+	for pix := range slices.Chunk(g.Pix, block) {
+		var sum uint64
+		for ; len(pix) >= 8; pix = pix[8:] {
+			w := binary.LittleEndian.Uint64(pix)
+			sum += pair(w) + pair(w>>8) + pair(w>>16) + pair(w>>24)
+		}
+		total += sum >> 32
+		for _, v := range pix {
+			total += uint64(v) * uint64(v)
+		}
+	}
+	return float64(total)
 }
 
 // luma weighs the colours as ITU-R BT.601 does, in 16-bit fixed point.

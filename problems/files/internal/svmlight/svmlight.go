@@ -16,8 +16,13 @@ import (
 
 var firstPair = regexp.MustCompile(`(?:^|[\r\n])(?:\x{feff})?[ \t]*(?:[-+\x{2212}]?[\d.,]+(?:[eE][-+]?\d+)?[ \t]+)?(?:qid|\d+):[-+\x{2212}]?[\w.]+(?:[-+]\d+)?(?:[ \t]+\d+:|[ \t]*(?:[\r\n#]|$))`)
 
+// A table may hold times like 12:30, but then it mostly starts with names.
+var firstWord = regexp.MustCompile(`^[\s\x{feff}]*(?:#[^\r\n]*[\r\n]\s*)*[\pL"]`)
+
 // Is reports whether text that starts with head is svmlight.
-func Is(head []byte) bool { return bytes.IndexByte(head, ':') >= 0 && firstPair.Match(head) }
+func Is(head []byte) bool {
+	return bytes.IndexByte(head, ':') >= 0 && !firstWord.Match(head) && firstPair.Match(head)
+}
 
 // Read returns the features, with the labels as the response. With a nil base,
 // indices count from 0 if any is 0, and otherwise from 1.

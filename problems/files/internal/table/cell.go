@@ -60,7 +60,7 @@ func (d delimiter) cut(line []byte) (c cell, rest []byte, more bool) {
 }
 
 func (d delimiter) split(line []byte) []cell {
-	var cells []cell
+	cells := make([]cell, 0, bytes.Count(line, []byte{byte(d)})+1)
 	for more := true; more; {
 		var c cell
 		c, line, more = d.cut(line)

@@ -111,7 +111,7 @@ func Select(data *array.Data, names []string, width int, o Options) (kept []int,
 		if names[0] != "" {
 			why = "holds"
 		}
-		return nil, 0, fmt.Errorf("%s %s row names; leave it out with --drop %s, or give it another name to keep it", c.label(0), why, c.handle(0))
+		return nil, 0, fmt.Errorf("%s %s row names; leave it out with --drop %s, or name it anew in the header to keep it", c.label(0), why, c.handle(0))
 	}
 	target = -1
 	if o.Target != nil {

@@ -19,7 +19,10 @@ func (f *finder) fits(r row) bool {
 	case f.width:
 		return r.filled > 1 || f.width <= 2 && r.extent == f.width
 	case f.width - 1:
-		return r.numbers == 0 && (r.filled > 1 || f.width == 2 && (f.labelled || f.counting))
+		if f.width == 2 {
+			return r.numbers == 0 && r.filled == 1 && (f.labelled || f.counting)
+		}
+		return r.numbers == 0 && r.filled > 1 && (f.delimiter != ' ' || f.labelled || f.whole)
 	}
 	return f.width == 1 && f.delimiter == ' '
 }
@@ -46,13 +49,19 @@ func (f *finder) findHeader(first int) (int, error) {
 	}
 	r := f.rows[first]
 	switch {
-	case f.Header == Present, f.isAskedFor(r) && first+1 < len(f.rows), f.isQuotedAlone(first):
+	case f.span(r) != f.width && (f.Header != Present || f.span(r) != f.width-1):
+		// The parser reports the row's length.
+	case f.Header == Present:
 		return first, nil
-	case f.isRange(r) && r.cells[0].isEmpty():
+	case first+1 == len(f.rows):
+	case f.isAskedFor(r), f.isQuotedAlone(first), f.isCorner(r):
 		return first, nil
-	case f.isRange(r) && first+1 < len(f.rows) && (f.width > 4 || f.width > 1 && bytes.IndexByte(f.rows[first+1].Text, '.') >= 0):
+	case f.isAxis(r):
+		return 0, ambiguous(r, "rises in even steps, as numbers that name columns do")
+	case isRange(r.cells) && (f.width > 4 || f.width > 1 && bytes.IndexByte(f.rows[first+1].Text, '.') >= 0):
 		return 0, ambiguous(r, "counts the columns, as pandas does for a table without names")
-	case first > 0 && f.delimiter != ' ':
+	}
+	if first > 0 && f.delimiter != ' ' {
 		if above := f.rows[first-1]; above.filled > 1 && above.Number+1 == r.Number {
 			return 0, above.Errorf("the header has %d names but the rows have %s; if it is a title, use --skip-lines %d",
 				above.extent, text.Count(f.width, "cell"), above.Number)
@@ -69,7 +78,8 @@ func (f *finder) mayBeTitle(r, next row) bool {
 	if !slices.ContainsFunc(next.cells, cell.isWord) {
 		return false
 	}
-	return f.delimiter == ' ' && f.width > 1 || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
+	prose := func(r row) bool { return bytes.Contains(r.Text, []byte(", ")) }
+	return f.delimiter == ' ' && f.width > 1 || prose(r) && !prose(next) || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
 }
 
 // isWord reports whether the cell starts as a name does.
@@ -132,12 +142,33 @@ func (f *finder) isQuotedAlone(i int) bool {
 	return next.numeric[last] && !next.cells[last].quoted
 }
 
-// isRange reports whether a row is 0, 1, 2, ..., perhaps after an empty cell.
-func (f *finder) isRange(r row) bool {
-	cells := r.cells
-	if cells[0].isEmpty() {
-		cells = cells[1:]
+// isCorner reports whether a row's first cell is what stands above row names,
+// though the rest are numbers.
+func (f *finder) isCorner(r row) bool {
+	name, _ := r.cells[0].name()
+	if name == "" {
+		return f.labelled || isRange(r.cells[1:])
 	}
+	return f.labelled && (isIdentifier(name) || isRowNames(name))
+}
+
+// isAxis reports whether a row is a word and then numbers like wavelengths or
+// years. The word would mark a header, if its column were not text.
+func (f *finder) isAxis(r row) bool {
+	if r.numeric[0] || f.width < 4 || r.numbers != f.width-1 {
+		return false
+	}
+	at := func(j int) float64 { v, _ := r.cells[j].number('.'); return v }
+	for j := 3; j < f.width; j++ {
+		if at(j)-at(j-1) != at(2)-at(1) {
+			return false
+		}
+	}
+	return at(2) > at(1)
+}
+
+// isRange reports whether cells are 0, 1, 2 and so on.
+func isRange(cells []cell) bool {
 	for j, c := range cells {
 		if string(c.text) != strconv.Itoa(j) {
 			return false

@@ -18,6 +18,7 @@ type layout struct {
 	names  []string // nil without a header
 	// What the sample shows of the first column:
 	labelled bool // it is text, or quoted where the next is not
+	whole    bool // it has only whole numbers
 	counting bool // it rises by one from 0 or 1
 }
 
@@ -164,7 +165,10 @@ func (f *finder) describeFirstColumn(body []row) {
 	f.labelled = !f.numeric[0] || len(last) > 1 && last[0].quoted && !last[1].quoted
 	origin, err := strconv.Atoi(string(body[0].cells[0].text))
 	f.counting = err == nil && origin <= 1 && origin >= 0 && len(body) > 1
+	f.whole = true
 	for i, r := range body {
+		_, digits := text.ScanIndex(r.cells[0].text)
+		f.whole = f.whole && digits == len(r.cells[0].text)
 		f.counting = f.counting && string(r.cells[0].text) == strconv.Itoa(origin+i)
 	}
 }

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -112,7 +111,7 @@ func (p *parser) parseCell(b []byte, v float64, n int, mark byte) (_ float64, re
 	v, ok := c.number(p.mark)
 	switch {
 	case ok:
-		if bytes.IndexByte(c.text, '.'+','-p.mark) >= 0 {
+		if grouped[p.mark].Match(c.text) {
 			p.thousands.Store(true)
 		}
 		return v, rest, more, text.Check(v, p.allowInf)

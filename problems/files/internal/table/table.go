@@ -73,7 +73,7 @@ func Read(ctx context.Context, source *text.Source, o Options) (*array.Data, err
 	if p.cols <= narrow {
 		order, p.rowStep, p.colStep = linalg.ColMajor, 1, p.rows
 	}
-	p.values = make([]float64, p.rows*p.cols)
+	p.values = array.Make[float64](p.rows * p.cols)
 	if o.Target != nil {
 		p.response = make([]float64, p.rows)
 	}

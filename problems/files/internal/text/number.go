@@ -89,7 +89,10 @@ func scanPower(b []byte) (power, n int) {
 // exact in 128 bits. Its top 63 bits, with the lowest set if any bit below them
 // is, round to 53 as the exact value would.
 func scale(m uint64, e int) float64 {
-	if m < 1<<53 && e <= 0 && e >= -22 {
+	if m < 1<<53 && e == 0 {
+		return float64(int64(m))
+	}
+	if m < 1<<53 && e < 0 && e >= -22 {
 		return float64(int64(m)) / math.Pow10(-e) // Both are exact.
 	}
 	if m == 0 {

@@ -59,14 +59,9 @@ func Open(file io.ReaderAt, size int64, encodingName string) (*Source, error) {
 		s.unpack = func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }
 	}
 	if s.unpack != nil {
-		start, err := s.start(keepSize)
-		if err != nil {
+		if err := s.unpackStart(); err != nil {
 			return nil, err
 		}
-		if len(start) < keepSize {
-			*s = Source{file: bytes.NewReader(start), size: int64(len(start))}
-		}
-		s.Head = start[:min(len(start), headSize)]
 	}
 	if s.encoding = marked(s.Head); s.encoding == nil && encodingName != "" {
 		if s.encoding = named(encodingName); s.encoding == nil {
@@ -84,17 +79,34 @@ func Open(file io.ReaderAt, size int64, encodingName string) (*Source, error) {
 	return s, nil
 }
 
-func (s *Source) readHead() (err error) {
-	s.Head, err = s.start(headSize)
+func (s *Source) readHead() error {
+	r, err := s.reader()
+	if err == nil {
+		s.Head, err = io.ReadAll(io.LimitReader(r, headSize))
+	}
 	return err
 }
 
-func (s *Source) start(n int64) ([]byte, error) {
-	r, err := s.reader()
+// unpackStart keeps a short text whole. For a long one, the ratio so far
+// foretells its size, so that a bomb is refused without unpacking it.
+func (s *Source) unpackStart() error {
+	packed := &io.LimitedReader{R: io.NewSectionReader(s.file, 0, s.size), N: s.size}
+	buffer := bufio.NewReader(packed)
+	r, err := s.unpack(buffer)
 	if err != nil {
-		return nil, err
+		return damaged(err)
 	}
-	return io.ReadAll(io.LimitReader(r, n))
+	start, err := io.ReadAll(io.LimitReader(r, keepSize))
+	if err != nil {
+		return damaged(err)
+	}
+	s.Head = start[:min(len(start), headSize)]
+	if len(start) < keepSize {
+		s.file, s.size, s.unpack = bytes.NewReader(start), int64(len(start)), nil
+		return nil
+	}
+	used := s.size - packed.N - int64(buffer.Buffered())
+	return limit.Swell(s.size, s.size*(keepSize/used))
 }
 
 // MaxSize bounds the number of ASCII characters in the text from above.

@@ -16,11 +16,15 @@ func TestSwellingIsStopped(t *testing.T) {
 	}
 }
 
-func TestLargeCompressedTextIsStreamed(t *testing.T) {
+func TestLargeCompressedText(t *testing.T) {
 	var member bytes.Buffer
 	w := gzip.NewWriter(&member)
 	if _, err := io.WriteString(w, strings.Repeat(strings.Repeat("1", 1023)+"\n", 1024)); err != nil || w.Close() != nil {
 		t.Fatal("cannot compress")
+	}
+	bomb := bytes.Repeat(member.Bytes(), 2000)
+	if _, err := Open(bytes.NewReader(bomb), int64(len(bomb)), ""); err == nil || !strings.Contains(err.Error(), "swell") {
+		t.Errorf("got %v", err)
 	}
 	const megabytes = keepSize>>20 + 1
 	packed := bytes.Repeat(member.Bytes(), megabytes)
