@@ -11,7 +11,7 @@ import (
 )
 
 // Classic is MAGMA as its paper has it (Hovhannisyan, Parpas and Zafeiriou,
-// arXiv 1509.05715, algorithm 2), for convex f with a Lipschitz gradient. An
+// arXiv 1509.05715, section 3.2), for convex f with a Lipschitz gradient. An
 // iteration is
 //
 //	alpha = 1/(2 eta) + sqrt(A / eta),   A = alpha^2 eta

@@ -24,7 +24,7 @@ import (
 // Under a model that is not Smoothed, Kappa plays no part, and the line search is
 // that of the cycle.
 type CoarseRule struct {
-	Kappa float64 `param:"kappa" help:"share of the gradient that restriction must keep for a coarse step (default 0.9)"`
+	Kappa float64 `param:"kappa" help:"share of the gradient that restriction must keep for a coarse step (default 0.8)"`
 	Theta float64 `param:"theta" help:"relative distance from the last coarse step that allows another (default 0.1)"`
 	Kd    int     `param:"kd" help:"gradient steps that allow another coarse step (default 30)"`
 	Tau   float64 `param:"tau" help:"factor by which the line search shortens a coarse step (default 0.95)"`
@@ -34,7 +34,7 @@ type CoarseRule struct {
 
 // complete fills in the defaults and checks the ranges.
 func (r CoarseRule) complete() (CoarseRule, error) {
-	r = CoarseRule{cmp.Or(r.Kappa, 0.9), cmp.Or(r.Theta, 0.1), cmp.Or(r.Kd, 30), cmp.Or(r.Tau, 0.95), cmp.Or(r.S0, 10), cmp.Or(r.C, 0.5)}
+	r = CoarseRule{cmp.Or(r.Kappa, 0.8), cmp.Or(r.Theta, 0.1), cmp.Or(r.Kd, 30), cmp.Or(r.Tau, 0.95), cmp.Or(r.S0, 10), cmp.Or(r.C, 0.5)}
 	inf := math.Inf(1)
 	for _, p := range []struct {
 		name         string
@@ -139,8 +139,6 @@ func (a *alternation) due() bool {
 // correction of length 0 has no p.
 func (a *alternation) coarseStep(ctx context.Context) (c correction, after float64, err error) {
 	s := a.finest
-	result := &s.mon.result
-	result.Tried++
 	s.visit(a.x)
 	if c, err = s.direction(ctx, a.x); err != nil || c.skipped {
 		return c, 0, err
@@ -250,7 +248,7 @@ func (a *alternating) Advance(ctx context.Context, y []float64, r Request) (done
 		}
 		if a.pending {
 			mon := a.finest.mon
-			a.pending, mon.result.Iterations = false, mon.done+1
+			a.pending, mon.result.Iterations, mon.result.Tried = false, mon.done+1, mon.result.Tried+1
 			return a.method.coarse(ctx, y)
 		}
 		if done.Mapping, err = a.method.gradient(y); err != nil {
