@@ -31,7 +31,7 @@ type demo struct {
 	fistaTime time.Duration
 }
 
-const demoHidden = 0.25
+const demoHidden = 0.15
 
 func demoCommand(a *app) *cobra.Command {
 	d := &demo{app: a, faces: synthetic.Faces{Width: 96, Height: 112, Images: 600, People: 30}, fistaTime: 2 * time.Second}
@@ -64,8 +64,8 @@ func (d *demo) open(ctx context.Context, choices ...host.Choice) (*host.Session,
 func (d *demo) run(ctx context.Context) error {
 	f := d.faces
 	d.person = int((f.Seed + 11) % uint64(f.People))
-	fmt.Printf("A holds %d generated faces of %d people, %dx%d pixels each. The probe b is a new\n"+
-		"image of %s, with %.0f%% of it hidden by noise. Both methods minimise\n\n"+
+	fmt.Printf("A holds %d generated faces of %d people, %dx%d pixels each. The probe b\n"+
+		"is a new image of %s, with %.0f%% of it hidden. Both methods minimise\n\n"+
 		"  1/2 |Ax + e - b|^2 + 1e-6 (|x|_1 + |e|_1)\n\n", f.Images, f.People, f.Width, f.Height, f.Name(d.person), 100*demoHidden)
 	progress := display.StartProgress("generating")
 	defer progress.Close()
@@ -121,18 +121,18 @@ func (d *demo) showAnswer(o *run.Outcome) {
 	shares, order := d.weights(o.Answer())
 	fmt.Printf("magma uses %d of the images. Their weight, by person:\n\n", o.Nonzeros)
 	t := display.Table{Align: "lrl"}
-	for _, person := range order[:3] {
-		t.Add(d.faces.Name(person), fmt.Sprintf("%.1f%%", 100*shares[person]), strings.Repeat("#", int(50*shares[person]+0.5)))
+	for _, person := range order[:min(3, o.Nonzeros)] {
+		t.Add(d.faces.Name(person), fmt.Sprintf("%.1f%%", 100*shares[person]), strings.Repeat("#", int(40*shares[person]/shares[order[0]]+0.5)))
 	}
 	t.Print(os.Stdout, "  ")
 }
 
 func (d *demo) showRace(magma, fista *run.Outcome) {
-	t := display.Table{Align: "llrrrrrl", Header: []string{"method", "status", "time", "iterations", "cycles", "objective", "gap", "names"}}
+	t := display.Table{Align: "llrrrrrl", Header: []string{"method", "status", "time", "iter.", "cycles", "objective", "gap", "names"}}
 	for _, o := range []*run.Outcome{magma, fista} {
 		_, order := d.weights(o.Answer())
 		t.Add(o.Method, string(o.Status), display.Seconds(o.Seconds.Solve), display.Count(o.Iterations), display.Count(o.Cycles),
-			fmt.Sprintf("%.6e", o.Objective), display.Small(float64(o.Certificate.Value)), d.faces.Name(order[0]))
+			fmt.Sprintf("%.5e", o.Objective), display.Small(float64(o.Certificate.Value)), d.faces.Name(order[0]))
 	}
 	fmt.Println()
 	t.Print(os.Stdout, "  ")
@@ -141,7 +141,7 @@ func (d *demo) showRace(magma, fista *run.Outcome) {
 	if fista.Status == framework.Converged {
 		fmt.Printf("FISTA took %s that time for the same.\n", ratio)
 	} else {
-		fmt.Printf("FISTA was stopped after %s that time, with its objective %.3g%% above the optimum.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
+		fmt.Printf("FISTA was stopped after %s that time, %.3g%% above the least objective.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
 	}
 	fmt.Printf("Plugin processes: %s.\n", processes(magma.Plugins))
 }

@@ -120,7 +120,7 @@ func (r *request) solverFlags(cmd *cobra.Command) {
 	complete(cmd, "set", r.completeSettings)
 	positiveFloat(flags, &s.Tolerance, "tol", "tolerance of the stop")
 	oneOf(cmd, flags, &r.stop, "stop", "what the tolerance applies to", result.StopCertificate, result.StopMapping)
-	positiveInt(flags, &s.MaxIterations, "max-iter", "most iterations")
+	positiveInt(flags, &s.MaxIterations, "max-iter", "most iterations, and most cycles")
 	duration(flags, &r.job.TimeLimit, "time-limit", "most time for a solve, set-up included, such as 30s")
 	threadsFlag(flags)
 	flags.Uint64Var(&s.Seed, "seed", 0, "seed of what is random")

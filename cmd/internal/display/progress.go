@@ -57,7 +57,7 @@ func (p *Progress) show() {
 		})
 	}
 	line := mpb.New(mpb.WithOutput(os.Stderr), mpb.WithRefreshRate(100*time.Millisecond))
-	bar := line.New(0, mpb.BarStyle(), mpb.BarWidth(18), mpb.BarFillerMiddleware(p.filling),
+	bar := line.New(0, mpb.BarStyle(), mpb.BarWidth(14), mpb.BarFillerMiddleware(p.filling),
 		mpb.PrependDecorators(locked(func() string { return fmt.Sprintf("%s %5.1f s", p.label, time.Since(p.began).Seconds()) })),
 		mpb.AppendDecorators(locked(func() string {
 			if p.note == nil {
@@ -106,7 +106,7 @@ func (p *Progress) Follow(label string, tolerance float64) framework.Recorder {
 		return nil
 	}
 	p.Set(label, 0, "setting up")
-	first := math.NaN()
+	first, cycles := math.NaN(), 0
 	return framework.RecorderFunc(func(e framework.Event) {
 		if math.IsNaN(e.Objective) {
 			return
@@ -116,9 +116,16 @@ func (p *Progress) Follow(label string, tolerance float64) framework.Recorder {
 		}
 		p.mu.Lock()
 		defer p.mu.Unlock()
+		if e.Kind == framework.KindCycle {
+			cycles++
+		}
 		p.fraction = math.Log(first/e.Certificate) / math.Log(first/tolerance)
 		p.note = func() string {
-			return fmt.Sprintf("iter %s  F %.6g  cert %s", Count(e.Iteration), e.Objective, Small(e.Certificate))
+			count := "iter " + Count(e.Iteration)
+			if cycles > 0 {
+				count += "  cycle " + Count(cycles)
+			}
+			return fmt.Sprintf("%s  F %.6g  cert %s", count, e.Objective, Small(e.Certificate))
 		}
 	})
 }

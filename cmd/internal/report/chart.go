@@ -19,6 +19,7 @@ import (
 type chart struct {
 	*plot.Plot
 	key    plot.Legend
+	yLabel string
 	height vg.Length
 }
 
@@ -34,8 +35,8 @@ var palette = []color.RGBA{
 }
 
 func newChart(x, y string, height vg.Length) *chart {
-	c := &chart{Plot: plot.New(), key: plot.NewLegend(), height: height}
-	c.X.Label.Text, c.Y.Label.Text = x, y
+	c := &chart{Plot: plot.New(), key: plot.NewLegend(), yLabel: y, height: height}
+	c.X.Label.Text = x
 	for _, axis := range []*plot.Axis{&c.X, &c.Y} {
 		axis.Label.TextStyle.Font, axis.Tick.Label.Font, axis.Label.Padding = typeface, typeface, 6
 	}
@@ -53,18 +54,18 @@ func newLogChart(x, y string) *chart {
 	return c
 }
 
-// widenToDecades makes the ends of a logarithmic axis distinct powers of ten.
-func widenToDecades(a *plot.Axis) {
+// widen makes a logarithmic axis begin at a power of ten, and reach the next at least.
+func widen(a *plot.Axis) {
 	if !(a.Min <= a.Max) { // Nothing was drawn.
 		a.Min, a.Max = 1, 1
 	}
 	low := math.Floor(math.Log10(a.Min) + 1e-9)
-	a.Min, a.Max = math.Pow(10, low), math.Pow(10, max(low+1, math.Ceil(math.Log10(a.Max)-1e-9)))
+	a.Min, a.Max = math.Pow(10, low), max(math.Pow(10, low+1), 1.25*a.Max)
 }
 
 // decades labels at most nine powers of ten.
 func decades(from, to float64) (ticks []plot.Tick) {
-	low, high := int(math.Round(math.Log10(from))), int(math.Round(math.Log10(to)))
+	low, high := int(math.Round(math.Log10(from))), int(math.Floor(math.Log10(to)+1e-9))
 	for e := low; e <= high; e++ {
 		t := plot.Tick{Value: min(max(math.Pow10(e), from), to)}
 		switch {
@@ -86,7 +87,13 @@ func (c *chart) inline() template.HTML {
 	whole.SetColor(color.White)
 	whole.Fill(whole.Rectangle.Path())
 	side := min(c.key.Rectangle(whole).Size().X+16, chartWidth/2)
-	c.Draw(draw.Crop(whole, 4, -side-8, 4, -8))
+	// The plot would leave a band empty above a logarithmic axis that has a label.
+	style, left := c.Y.Label.TextStyle, vg.Length(4)
+	if style.Rotation, style.YAlign = math.Pi/2, draw.YTop; c.yLabel != "" {
+		whole.FillText(style, vg.Point{X: left, Y: c.height/2 + 18}, c.yLabel)
+		left += 20
+	}
+	c.Draw(draw.Crop(whole, left, -side-8, 4, -8))
 	c.key.Draw(draw.Crop(whole, chartWidth-side+8, 0, 0, -8))
 	var b strings.Builder
 	_, _ = canvas.WriteTo(&b) // A Builder does not fail.

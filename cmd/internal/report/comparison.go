@@ -28,17 +28,19 @@ type Sample struct {
 // WriteHTML writes the page.
 func (c Comparison) WriteHTML(w io.Writer) error {
 	first := c.Runs[0]
-	parts := display.Table{Align: "llll", Header: []string{"run", "parts", "variables by level", "coarse steps accepted"}}
+	parts := display.Table{Align: "llllllr", Header: []string{"run", "model", "operator", "smoother", "solver", "variables by level", "accepted"}}
 	for _, r := range c.Runs {
 		var dims []string
 		for _, l := range r.Levels {
 			dims = append(dims, display.Count(l.Dim))
 		}
-		accepted := "-"
-		if r.CoarseSteps.Tried > 0 {
-			accepted = display.Count(r.CoarseSteps.Accepted) + " of " + display.Count(r.CoarseSteps.Tried)
+		if n := len(dims); n > 4 {
+			dims = []string{dims[0], "…", dims[n-1] + " (" + display.Counted(n, "level") + ")"}
 		}
-		parts.Add(r.Label, display.Method(&r.Run), strings.Join(dims, " › "), accepted)
+		if p := r.Parts; p != (result.Parts{}) {
+			parts.Add(r.Label, p.CoarseModel, p.Operator, p.Smoother, p.CoarseSolver, strings.Join(dims, " › "),
+				display.Count(r.CoarseSteps.Accepted)+" of "+display.Count(r.CoarseSteps.Tried))
+		}
 	}
 	return render(w, "comparison.html", struct {
 		Problem, Setting, Best, Kind   string

@@ -18,7 +18,7 @@ import (
 // floor is where values that a logarithmic axis cannot show, such as the best
 // run's error of 0, are drawn.
 func (c Comparison) floor() float64 {
-	return max(min(float64(c.Runs[0].Certificate.Tolerance), 1e-6)/1000, 1e-17)
+	return max(min(float64(c.Runs[0].Certificate.Tolerance), 1e-6)/1e6, 1e-17)
 }
 
 func (c Comparison) objectiveChart() *chart {
@@ -62,14 +62,14 @@ func (c Comparison) curveChart(name string, goal float64, value func(Sample) flo
 	if marked {
 		ch.key.Add("coarse step", &plotter.Scatter{GlyphStyle: dot})
 	}
-	widenToDecades(&ch.X)
+	widen(&ch.X)
 	if goal > 0 {
 		ch.Add(&plotter.Line{
 			XYs:       plotter.XYs{{X: ch.X.Min, Y: goal}, {X: ch.X.Max, Y: goal}},
 			LineStyle: draw.LineStyle{Color: dot.Color, Width: 0.8, Dashes: []vg.Length{4, 3}},
 		})
 	}
-	widenToDecades(&ch.Y)
+	widen(&ch.Y)
 	return ch
 }
 
@@ -90,7 +90,7 @@ func (c Comparison) levelChart() *chart {
 	n, depth := len(c.Runs), 0
 	names, totals := make([]string, n), make([]float64, n)
 	for i, r := range c.Runs {
-		names[n-1-i], depth = display.Plain(r.Label)+", "+display.Seconds(r.Seconds.Solve), max(depth, len(r.Levels))
+		names[n-1-i], depth = display.Plain(r.Label)+", "+display.Seconds(r.Seconds.Solve), max(depth, min(len(r.Levels), len(levelColors)))
 		for _, l := range r.Levels {
 			totals[i] += l.Seconds
 		}
@@ -98,11 +98,16 @@ func (c Comparison) levelChart() *chart {
 	ch := newChart("share of the time, %", "", vg.Length(max(60+26*n, 20+17*depth)))
 	var under *plotter.BarChart
 	for level := range depth {
-		bars := &plotter.BarChart{Values: make(plotter.Values, n), Width: 16, Horizontal: true, Color: levelColor(level)}
+		bars := &plotter.BarChart{Values: make(plotter.Values, n), Width: 16, Horizontal: true, Color: levelColors[level]}
 		bars.LineStyle = draw.LineStyle{Color: color.White, Width: 0.5}
+		name := "level " + strconv.Itoa(level)
 		for i, r := range c.Runs {
-			if level < len(r.Levels) && totals[i] > 0 {
-				bars.Values[n-1-i] = 100 * r.Levels[level].Seconds / totals[i]
+			for k, l := range r.Levels {
+				if min(k, depth-1) == level && totals[i] > 0 {
+					if bars.Values[n-1-i] += 100 * l.Seconds / totals[i]; k > level {
+						name = "the rest"
+					}
+				}
 			}
 		}
 		if under != nil {
@@ -110,7 +115,7 @@ func (c Comparison) levelChart() *chart {
 		}
 		under = bars
 		ch.Add(bars)
-		ch.key.Add("level "+strconv.Itoa(level), bars)
+		ch.key.Add(name, bars)
 	}
 	ch.NominalY(names...)
 	ch.X.Min, ch.X.Max, ch.Y.Min, ch.Y.Max = 0, 100, -0.5, float64(n)-0.5
@@ -122,5 +127,5 @@ func (c Comparison) levelChart() *chart {
 	return ch
 }
 
-// levelColor starts from the palette's blue, so that it is not read as the first run.
-func levelColor(level int) color.Color { return palette[(level+1)%len(palette)] }
+// levelColors runs from dark to light. The last takes all further levels.
+var levelColors = []color.RGBA{{38, 62, 104, 255}, {49, 116, 150, 255}, {52, 163, 146, 255}, {128, 200, 110, 255}, {222, 214, 80, 255}, {190, 190, 190, 255}}
