@@ -63,36 +63,29 @@ func highest(scores []float64, k int) []int32 {
 // It is quickselect on a shrinking copy, with pivots chosen to cut deep.
 func rank(scores []float64, k int) (value float64, ties int) {
 	var sample [32]float64
-	var rest []float64
 	for len(scores) > 0 {
 		for i := range sample {
 			sample[i] = scores[i*len(scores)/len(sample)]
 		}
 		slices.Sort(sample[:])
 		value = sample[max(0, len(sample)-3-k*len(sample)/len(scores))]
-		above, equal := 0, 0
+		above, equal := make([]float64, 0, min(len(scores), 4*k)), 0
 		for _, score := range scores {
 			if score > value {
-				above++
-			}
-			if score == value {
+				above = append(above, score)
+			} else if score == value {
 				equal++
 			}
 		}
-		if k > above && k <= above+equal || equal == 0 { // A NaN equals nothing.
-			return value, k - above
+		switch {
+		case k <= len(above):
+			scores = above
+		case k <= len(above)+equal || equal == 0: // A NaN equals nothing.
+			return value, k - len(above)
+		default:
+			k -= len(above) + equal
+			scores = slices.DeleteFunc(slices.Clone(scores), func(score float64) bool { return !(score < value) })
 		}
-		side := 1.0
-		if k > above {
-			side, k = -1, k-above-equal
-		}
-		rest = rest[:0]
-		for _, score := range scores {
-			if side*score > side*value {
-				rest = append(rest, score)
-			}
-		}
-		scores = rest
 	}
 	return value, 0
 }

@@ -156,30 +156,14 @@ func (a *dense[T]) moments(sum, squares []float64) {
 		from, to := b*size, min((b+1)*size, a.cols)
 		if a.order == RowMajor {
 			for _, row := range a.lines {
-				dst := squares[from:to]
-				for j, v := range row[from:to] {
-					dst[j] += float64(v) * float64(v)
-				}
+				kernel.AddSquares(squares[from:to], row[from:])
 			}
 		}
 		for j := from; j < to; j++ {
 			if a.order == ColMajor {
-				squares[j] = sumOfSquares(a.lines[j])
+				squares[j] = kernel.SumOfSquares(a.lines[j])
 			}
 			squares[j] *= a.scaleOf(j) * a.scaleOf(j)
 		}
 	}))
-}
-
-func sumOfSquares[T kernel.Element](line []T) float64 {
-	if floats, ok := any(&line).(*[]float64); ok {
-		return kernel.Dot(*floats, *floats)
-	}
-	lines, total := [4][]T{line, line, line, line}, 0.0
-	var sum [3][4]float64
-	for i := 0; i < len(line); i += kernel.MaxTileBytes {
-		kernel.Tile(&sum, (*[3][]T)(lines[:]), &lines, i, min(i+kernel.MaxTileBytes, len(line)))
-		total += sum[0][0]
-	}
-	return total
 }

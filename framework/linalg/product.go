@@ -112,8 +112,7 @@ func (p *product[T]) dots(dst, v []float64) {
 }
 
 func (p *product[T]) combine(dst, weight []float64) {
-	p.weight = Resize(p.weight, len(weight)+3)[:0]
-	p.chosen = Resize(p.chosen, len(weight)+3)[:0]
+	p.weight = p.weight[:0]
 	for i, w := range weight {
 		if w != 0 {
 			p.chosen, p.weight = append(p.chosen, p.a.lines[i]), append(p.weight, w)

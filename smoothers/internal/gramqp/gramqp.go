@@ -29,7 +29,7 @@ type ranked struct {
 }
 
 func (s *Solver) sortQueue() {
-	slices.SortFunc(s.queue, func(a, b ranked) int { return cmp.Or(cmp.Compare(a.key, b.key), a.at-b.at) })
+	slices.SortFunc(s.queue, func(a, b ranked) int { return cmp.Compare(a.key, b.key) })
 }
 
 // Resize makes room for a wholly new Gram matrix of n variables.
@@ -62,10 +62,14 @@ func (s *Solver) Keep(kept []int, n int) {
 			row[k] = row[kept[k]]
 		}
 	}
+	room := n
+	if len(s.Gram) > 0 && n > len(s.Gram) { // It is growing, and will again.
+		room += n / 2
+	}
 	s.Gram = slices.Grow(s.Gram[:0], n)[:n]
 	for i, row := range s.Gram {
 		if cap(row) < n {
-			row = append(make([]float64, 0, n+n/2), row...)
+			row = append(make([]float64, 0, room), row...)
 		}
 		s.Gram[i] = row[:n]
 	}

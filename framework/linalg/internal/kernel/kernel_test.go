@@ -69,6 +69,13 @@ func checkLines[T Element](t *testing.T) {
 		if Axpy4(v, &weight, b, from, n); !slices.Equal(padded, want) {
 			t.Fatalf("Axpy4, n=%d: %v, want %v", n, padded, want)
 		}
+
+		for i, x := range a[0] {
+			want[9+i] += float64(x) * float64(x)
+		}
+		if AddSquares(v, a[0]); !slices.Equal(padded, want) || SumOfSquares(a[0]) != inner(a[0], a[0]) {
+			t.Fatalf("the squares of %v are wrong", a[0])
+		}
 	}
 }
 

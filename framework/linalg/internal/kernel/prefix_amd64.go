@@ -110,3 +110,16 @@ func tilePrefix[T Element](sum *[3][4]float64, a *[3][]T, b *[4][]T, from, to in
 	}
 	return to
 }
+
+func addSquaresPrefix[T Element](dst []float64, x []T) int {
+	to := whole(0, len(dst), 8)
+	switch {
+	case to == 0 || isByte[T]():
+		return 0
+	case inUse == avx512:
+		addSquaresFloatAVX512(&dst[0], cast[float64](&x[0]), 0, to)
+	default:
+		addSquaresFloatAVX2(&dst[0], cast[float64](&x[0]), 0, to)
+	}
+	return to
+}

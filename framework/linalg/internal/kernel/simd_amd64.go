@@ -29,6 +29,9 @@ func dotFloatAVX2(sum *[4]float64, a *float64, b *float64, from int, to int)
 func axpyFloatAVX2(dst *float64, weight *float64, x *float64, from int, to int)
 
 //go:noescape
+func addSquaresFloatAVX2(dst *float64, x *float64, from int, to int)
+
+//go:noescape
 func dot4FloatAVX512(sum *[4]float64, lines *[4][]float64, v *float64, from int, to int)
 
 //go:noescape
@@ -51,3 +54,6 @@ func dotFloatAVX512(sum *[4]float64, a *float64, b *float64, from int, to int)
 
 //go:noescape
 func axpyFloatAVX512(dst *float64, weight *float64, x *float64, from int, to int)
+
+//go:noescape
+func addSquaresFloatAVX512(dst *float64, x *float64, from int, to int)

@@ -444,6 +444,27 @@ loop:
 	VZEROUPPER
 	RET
 
+// func addSquaresFloatAVX2(dst *float64, x *float64, from int, to int)
+// Requires: AVX, FMA3
+TEXT ·addSquaresFloatAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ from+16(FP), DX
+	MOVQ to+24(FP), BX
+
+loop:
+	VMOVUPD     (CX)(DX*8), Y0
+	VFMADD213PD (AX)(DX*8), Y0, Y0
+	VMOVUPD     Y0, (AX)(DX*8)
+	VMOVUPD     32(CX)(DX*8), Y0
+	VFMADD213PD 32(AX)(DX*8), Y0, Y0
+	VMOVUPD     Y0, 32(AX)(DX*8)
+	ADDQ        $0x08, DX
+	CMPQ        DX, BX
+	JLT         loop
+	VZEROUPPER
+	RET
+
 // func dot4FloatAVX512(sum *[4]float64, lines *[4][]float64, v *float64, from int, to int)
 // Requires: AVX, AVX512DQ, AVX512F, MMX+
 TEXT ·dot4FloatAVX512(SB), NOSPLIT, $0-40
@@ -881,6 +902,24 @@ loop:
 	VMOVUPD     (AX)(DX*8), Z1
 	VFMADD231PD (CX)(DX*8), Z0, Z1
 	VMOVUPD     Z1, (AX)(DX*8)
+	ADDQ        $0x08, DX
+	CMPQ        DX, BX
+	JLT         loop
+	VZEROUPPER
+	RET
+
+// func addSquaresFloatAVX512(dst *float64, x *float64, from int, to int)
+// Requires: AVX, AVX512F
+TEXT ·addSquaresFloatAVX512(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ from+16(FP), DX
+	MOVQ to+24(FP), BX
+
+loop:
+	VMOVUPD     (CX)(DX*8), Z0
+	VFMADD213PD (AX)(DX*8), Z0, Z0
+	VMOVUPD     Z0, (AX)(DX*8)
 	ADDQ        $0x08, DX
 	CMPQ        DX, BX
 	JLT         loop

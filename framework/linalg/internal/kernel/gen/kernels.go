@@ -142,3 +142,17 @@ func (t target) axpy() {
 	})
 	end()
 }
+
+func (t target) addSquares() {
+	t.begin("addSquares", "func(dst, x *float64, from, to int)")
+	dst, x := Load(Param("dst"), GP64()), Load(Param("x"), GP64())
+	loop(step, func(i reg.Register) {
+		for u := range step / t.lanes() {
+			v := t.vector()
+			VMOVUPD(t.floats(x, i, u), v)
+			VFMADD213PD(t.floats(dst, i, u), v, v)
+			VMOVUPD(v, t.floats(dst, i, u))
+		}
+	})
+	end()
+}

@@ -25,6 +25,7 @@ func main() {
 		}
 		target{wide: wide}.dot()
 		target{wide: wide}.axpy()
+		target{wide: wide}.addSquares()
 	}
 	Generate()
 }
