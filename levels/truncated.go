@@ -8,8 +8,6 @@ import (
 	"context"
 	"errors"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
@@ -49,16 +47,17 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 	if err != nil {
 		return nil, err
 	}
-	p := transfer.P
-	if p.Rows != fine.Dim() {
+	if transfer.P.Rows != fine.Dim() {
 		return nil, errors.New("the truncated model must coarsen all the variables")
 	}
+	grad := make([]float64, fine.Dim())
+	p := openBoundary(fine.Q, transfer.P, grad)
 	// On a graph without locality the product fills in, and costs more than it saves.
 	product := galerkin.New(fine.Matrix, p, 3*fine.Q.Entries()+1<<16)
 	if product == nil || p.Cols == p.Rows {
 		return nil, framework.ErrCoarsest
 	}
-	t := &truncation{Truncated: m, fine: fine, p: p, product: product, grad: make([]float64, p.Rows)}
+	t := &truncation{Truncated: m, fine: fine, p: p, product: product, grad: grad}
 	t.coarse = &truncatedLevel{qp.New(product.Coarse, make([]float64, p.Cols), terms.Box{}, transfer.Grid), product}
 	if inner {
 		above.product.Feed(product)
@@ -72,21 +71,8 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 // low energy that are not locally constant, which no stock operator captures.
 func betterSolvedWhole(l *qp.Level) bool {
 	const cheap = 2e9
-	n, heavy := l.Dim(), 0
-	if l.Q.Entries()/n > n/4 {
-		return true
-	}
-	sum := 0.0
-	for i, own := range l.Diagonal {
-		if !stencil.Repeats(l.Matrix, i) {
-			_, values := l.Q.Column(i)
-			sum = floats.Norm(values, 1)
-		}
-		if sum > 2.5*own {
-			heavy++
-		}
-	}
-	return heavy > n/4 && qp.NewCholesky(l.Q).Work < cheap
+	n := l.Dim()
+	return l.Q.Entries()/n > n/4 || l.Outweighed(1.5) > n/4 && qp.NewCholesky(l.Q).Work < cheap
 }
 
 // truncatedLevel is a coarse level, with the product that keeps its matrix.

@@ -112,8 +112,13 @@ func (d *directSolver) chooseFace(x []float64) (changed bool) {
 
 // factorPays reports whether conjugate gradients have had their share.
 func (d *directSolver) factorPays() bool {
-	// In products with Q: the cost of ordering, and the speed of a factorisation's arithmetic.
-	const ordering, speed = 30, 3
+	const ordering = 30 // what it costs, in products with Q
+	// A factor's arithmetic is some three times as fast as a product's, and finding
+	// a face takes some nine factors.
+	price := 1.0 / 3
+	if d.Box.Lower != nil {
+		price = 3
+	}
 	tiny := d.Dim() <= directTiny
 	if !tiny && d.products < ordering {
 		return false
@@ -122,7 +127,7 @@ func (d *directSolver) factorPays() bool {
 		d.cholesky = qp.NewCholesky(d.Q)
 	}
 	entries := float64(d.Q.Entries())
-	return tiny || d.cholesky.Entries <= max(directMemory, entries) && d.cholesky.Work < speed*entries*float64(d.products)
+	return tiny || d.cholesky.Entries <= max(directMemory, entries) && price*d.cholesky.Work < entries*float64(d.products)
 }
 
 // newtonStep sets d.step to the way to the minimum over the free variables.

@@ -134,19 +134,39 @@ func (l *Level) Free(x []float64, i int) bool {
 	return l.Box.Lower == nil || l.Box.Lower[i] < x[i] && x[i] < l.Box.Upper[i]
 }
 
+// rowSums calls visit with each stretch of rows that share an absolute sum.
+func (l *Level) rowSums(visit func(from, to int, sum float64)) {
+	for from := 0; from < l.Dim(); {
+		to, alike := stencil.Stretch(l.Matrix, from, l.Dim())
+		for from < to {
+			end := from + 1
+			if alike {
+				end = to
+			}
+			_, values := l.Q.Column(from)
+			visit(from, end, floats.Norm(values, 1))
+			from = end
+		}
+	}
+}
+
+// Outweighed counts the rows whose other entries sum, in size, to more than ratio
+// times the diagonal. With none at ratio 1, Q is positive semidefinite.
+func (l *Level) Outweighed(ratio float64) (rows int) {
+	l.rowSums(func(from, to int, sum float64) {
+		if own := l.Diagonal[from]; sum-math.Abs(own) > ratio*own {
+			rows += to - from
+		}
+	})
+	return rows
+}
+
 // Lipschitz implements framework.Bounded, by the largest absolute row sum. It
 // offers no bound for long rows, where that sum can be far above the norm.
 func (l *Level) Lipschitz() (bound float64) {
 	const longRow = 32
-	if l.Q.Entries() > longRow*l.Dim() {
-		return 0
-	}
-	for i := range l.Dim() {
-		if stencil.Repeats(l.Matrix, i) {
-			continue
-		}
-		_, values := l.Q.Column(i)
-		bound = max(bound, floats.Norm(values, 1))
+	if l.Q.Entries() <= longRow*l.Dim() {
+		l.rowSums(func(_, _ int, sum float64) { bound = max(bound, sum) })
 	}
 	return bound
 }

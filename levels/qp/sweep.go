@@ -170,10 +170,10 @@ var unbounded = [2][]float64{linalg.Filled(stencil.Chunk, math.Inf(-1)), linalg.
 
 func (s *sweeper) relax(from, to, half int) {
 	x, ptr, index := s.x, s.Q.Ptr, s.Q.Index
-	values := s.Q.Value[:len(index)]
+	values, lower, upper := s.Q.Value[:len(index)], s.Box.Lower, s.Box.Upper
 	for i := s.start(from, half); i < to; i += 2 {
 		own := s.Diagonal[i]
-		if own <= 0 && s.Box.Lower == nil {
+		if own <= 0 && lower == nil {
 			continue
 		}
 		g, k, end := s.C[i], ptr[i], ptr[i+1]
@@ -184,10 +184,16 @@ func (s *sweeper) relax(from, to, half int) {
 				g += values[k] * x[index[k]]
 			}
 		}
-		if own > 0 {
-			x[i] = s.clamp(i, x[i]-g*(s.relaxation/own))
-		} else if bound := s.clamp(i, -g*math.Inf(1)); bound-bound == 0 {
-			x[i] = bound // f is linear in this variable
+		switch {
+		case lower == nil:
+			x[i] -= g * (s.relaxation / own)
+		case own > 0:
+			// Without a branch, since in an arbitrary order the contact set looks random.
+			x[i] = min(max(x[i]-g*(s.relaxation/own), lower[i]), upper[i])
+		default: // f is linear in this variable.
+			if bound := s.clamp(i, -g*math.Inf(1)); bound-bound == 0 {
+				x[i] = bound
+			}
 		}
 	}
 }

@@ -129,13 +129,14 @@ func (l *Level) checkLinear() error {
 // Q is diagonally dominant or cheap to factor, and otherwise a best effort.
 func (l *Level) checkConvex() error {
 	const cheap = 1e9 // multiplications
-	dominant := true
+	if l.Outweighed(1+negative) == 0 {
+		return nil
+	}
 	for i, own := range l.Diagonal {
-		near, values := l.Q.Column(i)
-		if floats.Norm(values, 1) <= (2+negative)*own || l.fixed(i) {
+		if l.fixed(i) {
 			continue
 		}
-		dominant = false
+		near, values := l.Q.Column(i)
 		if own < 0 {
 			return fmt.Errorf("%w: diagonal entry %d of Q is %v", framework.NonConvex, i+1, own)
 		}
@@ -144,9 +145,6 @@ func (l *Level) checkConvex() error {
 				return fmt.Errorf("%w: Q is not positive semidefinite in variables %d and %d", framework.NonConvex, i+1, j+1)
 			}
 		}
-	}
-	if dominant {
-		return nil
 	}
 	shift := make([]float64, l.Dim())
 	for i, own := range l.Diagonal {

@@ -1,0 +1,58 @@
+package levels
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/magma-opt/magma/framework/linalg"
+)
+
+// openBoundary returns p, or a copy that is fit for a boundary at which q leaves
+// the solution free. It overwrites sums, which has an entry for each row.
+//
+// An operator that knows only the grid interpolates towards 0 outside it, so the
+// rows of p at the edge sum to 1/2 or less. At a free (Neumann) boundary it then
+// cannot represent a constant, which is the error that smoothing leaves. Each such
+// row is scaled to the sum s that makes (Q s)_i = 0, where a neighbour that is no
+// further inside counts as having the same sum.
+func openBoundary(q, p *linalg.Sparse, sums []float64) *linalg.Sparse {
+	p.MulVec(sums, linalg.Filled(p.Cols, 1))
+	var edge []int
+	for i, sum := range sums {
+		if sum > 0 && sum <= 0.5 {
+			edge = append(edge, i)
+		}
+	}
+	slices.SortStableFunc(edge, func(i, j int) int { return cmp.Compare(sums[j], sums[i]) })
+	var scale []float64
+	for _, i := range edge {
+		var pull, own float64
+		near, values := q.Column(i)
+		for k, j := range near {
+			switch {
+			case sums[j] <= sums[i]:
+				own += values[k]
+			case scale == nil:
+				pull -= values[k] * sums[j]
+			default:
+				pull -= values[k] * sums[j] * scale[j]
+			}
+		}
+		// A smaller gain is not worth a copy of p.
+		if own > 0 && pull > 1.5*own*sums[i] {
+			if scale == nil {
+				scale = linalg.Filled(len(sums), 1)
+			}
+			scale[i] = min(1, pull/own) / sums[i]
+		}
+	}
+	if scale == nil {
+		return p
+	}
+	scaled := *p
+	scaled.Value = make([]float64, len(p.Value))
+	for k, i := range p.Index {
+		scaled.Value[k] = p.Value[k] * scale[i]
+	}
+	return &scaled
+}
