@@ -81,6 +81,9 @@ func (c *Catalog) resolve(ctx context.Context, choice Choice, recipes []problems
 		r := recipeFor(choice, append(slices.Clone(recipes), generic), scores)
 		choice.Model = cmp.Or(choice.Model, r.Model, generic.Model)
 		choice.Operator = cmp.Or(choice.Operator, r.Operator, generic.Operator)
+		if choice.Method != "magma" && choice.Model == generic.Model {
+			r.Smoother = "none" // as in the paper
+		}
 		choice.Smoother = cmp.Or(choice.Smoother, r.Smoother, generic.Smoother)
 		choice.Solver = cmp.Or(choice.Solver, r.Solver, generic.Solver)
 	} else {

@@ -147,6 +147,8 @@ func (s *Session) load(ctx context.Context, described Part, values map[string]st
 	})
 	if s.data, err = p.Load(ctx); err != nil {
 		cancel()
+	} else if s.home == nil {
+		gc.Recycle()
 	}
 	return err
 }

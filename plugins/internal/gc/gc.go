@@ -32,3 +32,7 @@ func adjust(struct{}) {
 	debug.SetGCPercent(int(max(minPercent, 100*minHeadroom/max(smallHeap, live[0].Value.Uint64()))))
 	runtime.AddCleanup(new([32]byte), adjust, struct{}{})
 }
+
+// Recycle frees what reading the data left behind. The solve then reuses those
+// pages: on fresh ones, a solve of milliseconds spends a fifth of its time in faults.
+func Recycle() { runtime.GC() }

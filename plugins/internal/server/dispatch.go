@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/gc"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
 	"github.com/magma-opt/magma/plugins/internal/wire"
@@ -165,6 +166,7 @@ func (c *request) load(p problems.Problem) error {
 		return fmt.Errorf("%w: Load returned no data", framework.PluginFailure)
 	}
 	c.lasting[c.Target] = data
+	gc.Recycle()
 	return err
 }
 

@@ -58,19 +58,22 @@ func (b *Mailbox) Post(length int) bool {
 	}
 }
 
-// Wait polls for a message, then sleeps until limit, and closes the mailbox.
-func (b *Mailbox) Wait(poll, limit time.Duration) (message []byte, ok bool) {
+// A receiver polls for about what a sleep and a wake would cost.
+const (
+	pollLimit  = 100 * time.Microsecond
+	briefLimit = 100 * time.Millisecond
+)
+
+// Wait waits for a message until limit, and closes the mailbox. An eager wait
+// is quicker, but keeps other goroutines off its processor.
+func (b *Mailbox) Wait(limit time.Duration, eager bool) (message []byte, ok bool) {
 	start := time.Now()
-	for b.state.Load() == polling && time.Since(start) < poll {
+	for eager && b.state.Load() == polling && time.Since(start) < pollLimit {
 		yield()
 	}
 	b.state.CompareAndSwap(polling, asleep)
-	for b.state.Load() == asleep {
-		left := limit - time.Since(start)
-		if left <= 0 {
-			break
-		}
-		sleep(&b.state, asleep, left)
+	for waited := time.Since(start); b.state.Load() == asleep && waited < limit; waited = time.Since(start) {
+		sleep(&b.state, asleep, min(limit-waited, briefLimit), eager && waited < briefLimit)
 	}
 	if b.state.Swap(closed) != full || b.length == 0 {
 		return nil, false

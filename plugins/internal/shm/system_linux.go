@@ -25,13 +25,21 @@ func anonymousFile() (*os.File, error) {
 
 // Advice that an old kernel refuses costs only time.
 
-func populate(b []byte)       { _ = unix.Madvise(b, unix.MADV_POPULATE_WRITE) }
+func populate(b []byte)       { _ = unix.Madvise(b, unix.MADV_POPULATE_READ) }
 func keepOutOfDumps(b []byte) { _ = unix.Madvise(b, unix.MADV_DONTDUMP) }
 
 // sleep waits for a wake, unless word has ceased to be value. It may return early.
-func sleep(word *atomic.Uint32, value uint32, limit time.Duration) {
+//
+// A brief sleep is hidden from the Go scheduler, whose monitor thread would
+// otherwise wake every 20 microseconds to hand the processor on. The signal that
+// preempts a goroutine ends the sleep, so the collector is not held up.
+func sleep(word *atomic.Uint32, value uint32, limit time.Duration, brief bool) {
 	const futexWait = 0
 	timeout := unix.NsecToTimespec(int64(limit))
+	if brief {
+		_, _, _ = unix.RawSyscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(word)), futexWait, uintptr(value), uintptr(unsafe.Pointer(&timeout)), 0, 0)
+		return
+	}
 	_, _, _ = unix.Syscall6(unix.SYS_FUTEX, uintptr(unsafe.Pointer(word)), futexWait, uintptr(value), uintptr(unsafe.Pointer(&timeout)), 0, 0)
 }
 

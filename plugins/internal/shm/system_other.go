@@ -22,8 +22,8 @@ func anonymousFile() (*os.File, error) {
 	return f, nil
 }
 
-func populate([]byte)                             {}
-func keepOutOfDumps([]byte)                       {}
-func sleep(*atomic.Uint32, uint32, time.Duration) {}
-func wake(*atomic.Uint32)                         {}
-func yield()                                      {}
+func populate([]byte)                                   {}
+func keepOutOfDumps([]byte)                             {}
+func sleep(*atomic.Uint32, uint32, time.Duration, bool) {}
+func wake(*atomic.Uint32)                               {}
+func yield()                                            {}

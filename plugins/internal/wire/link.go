@@ -13,14 +13,15 @@ import (
 
 // Link is one end of a pair of mailboxes. The zero value carries nothing, which
 // leaves every message to the stream.
-type Link struct{ In, Out *shm.Mailbox }
-
-// poll is how long a receiver polls before it sleeps: about what a sleep and a wake cost.
-var poll = 50 * time.Microsecond
+type Link struct {
+	In, Out *shm.Mailbox
+	// posted says that the last message needs no goroutine of gRPC to carry it.
+	posted bool
+}
 
 // Post sends m if the other end is waiting, and reports whether it did. Either
 // way, Wait must follow.
-func (l Link) Post(m proto.Message) bool {
+func (l *Link) Post(m proto.Message) bool {
 	if l.Out == nil {
 		return false
 	}
@@ -31,15 +32,16 @@ func (l Link) Post(m proto.Message) bool {
 			length = len(buffer)
 		}
 	}
-	return l.Out.Post(length) && length > 0
+	l.posted = l.Out.Post(length) && length > 0
+	return l.posted
 }
 
 // Wait reads the next message into m if it comes by the mailbox within limit.
-func (l Link) Wait(m proto.Message, limit time.Duration) (ok bool, err error) {
+func (l *Link) Wait(m proto.Message, limit time.Duration) (ok bool, err error) {
 	if l.In == nil {
 		return false, nil
 	}
-	if message, ok := l.In.Wait(poll, limit); ok {
+	if message, ok := l.In.Wait(limit, l.posted); ok {
 		return true, proto.Unmarshal(message, m)
 	}
 	return false, nil
