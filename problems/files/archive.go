@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/magma-opt/magma/problems/files/internal/array"
@@ -54,13 +55,13 @@ func (ms members) named(name string) (array.Member, error) {
 }
 
 // obvious returns the only member that can be meant: the only one of all, or
-// the only one of the wanted shape. A member that cannot be read may be the one
-// meant, so it counts unless it is text.
+// the only one of the wanted shape. Numbers that cannot be read may be the
+// ones meant, so they count too.
 func (ms members) obvious(shaped func(array.Member) bool) (array.Member, error) {
 	if len(ms) == 1 {
 		return ms[0], ms[0].Unusable
 	}
-	numeric := ms.where(func(m array.Member) bool { return !errors.Is(m.Unusable, array.ErrText) })
+	numeric := ms.where(func(m array.Member) bool { return !errors.As(m.Unusable, new(array.NotNumbers)) })
 	if len(numeric) > 1 {
 		numeric = numeric.where(func(m array.Member) bool { return !usable(m) || shaped(m) })
 	}
@@ -128,11 +129,12 @@ func (r *request) choose(ms members) (array.Member, error) {
 // pair finds the response among the other members. With none, or with a
 // target that is a number, it is left to be one of the matrix's columns.
 func (r *request) pair(data *array.Data, others members) error {
-	if r.target == "" && len(others.where(isVector)) == 0 && len(others.where(isMatrix)) == 0 || r.target != "" && strings.Trim(r.target, "0123456789") == "" {
+	found := others.where(func(m array.Member) bool { return leaf(m) == "b" || table.IsResponse(leaf(m)) })
+	alone := len(found)+len(others.where(isVector))+len(others.where(isMatrix)) == 0
+	if _, err := strconv.Atoi(r.target); err == nil || r.target == "" && alone {
 		return nil
 	}
 	rows, _ := data.Matrix.Dims()
-	found := others.where(func(m array.Member) bool { return usable(m) && (leaf(m) == "b" || table.IsResponse(leaf(m))) })
 	if len(found) != 1 {
 		found = others.where(func(m array.Member) bool { return isVector(m) && m.Rows*m.Cols == rows })
 	}
@@ -142,7 +144,7 @@ func (r *request) pair(data *array.Data, others members) error {
 			return fmt.Errorf("--target: %w", err)
 		}
 		found = members{m}
-	} else if len(found) != 1 {
+	} else if len(found) != 1 || !usable(found[0]) {
 		return fmt.Errorf("name the response with --target; beside the matrix of %d rows the file holds %v", rows, others)
 	} else {
 		data.Notef("the response is the array %q (set with --target)", found[0].Name)

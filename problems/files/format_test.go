@@ -139,6 +139,7 @@ func matlabFiles() (examples []example) {
 			{name: "text", content: w.file(problem), member: "title", says: "text"},
 			{name: "complex", content: w.file(w.array("Z", 6|1<<11, []int32{1, 1})), says: "complex"},
 			{name: "cell", content: w.file(w.array("C", 1, []int32{1, 1})), says: "cell array"},
+			{name: "beside labels", content: w.file(w.array("C", 1, []int32{1, 2}), dense), want: two},
 			{name: "3-D", content: w.file(w.array("T", 6, []int32{2, 2, 2})), says: "3-D"},
 			{name: "checksum", content: string(damaged), says: "damaged"},
 			{name: "cut short", content: w.file(dense[:len(dense)-3]), says: "cut short"},

@@ -43,6 +43,7 @@ func TestRegression(t *testing.T) {
 		{name: "dropped target", content: "a,b,c\n1,2,3\n", target: "a", opts: drop("a"), says: "both", fails: true},
 		{name: "only a response", content: "y\n1\n", says: "no column is left", fails: true},
 		{name: "two vectors", content: npzFile("X", a, "u", b, "v", other), says: `--target|"u"|"v"`, fails: true},
+		{name: "text labels", content: npzFile("X", a, "y", npyFile("'|S1'", "False", "(2,)", "ab")), says: `"y"|text`, fails: true},
 		{name: "transposed", content: npzFile("X", npyFloats("(3, 2)", 1, 2, 3, 4, 5, 6), "y", b), says: "transposed", fails: true},
 	} {
 		t.Run(c.name, func(t *testing.T) {

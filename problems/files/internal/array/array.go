@@ -36,8 +36,13 @@ type Member struct {
 // ErrComplex refuses complex numbers in any format.
 var ErrComplex = errors.New("the values are complex; only real matrices can be read")
 
+// NotNumbers refuses an array of things other than numbers, such as labels.
+type NotNumbers string
+
+func (e NotNumbers) Error() string { return string(e) }
+
 // ErrText refuses an array of strings.
-var ErrText = errors.New("the array holds text, not numbers")
+const ErrText = NotNumbers("the array holds text, not numbers")
 
 // Shape returns an array's shape as a matrix. A vector is one column, and
 // dimensions of size 1 beyond the second are left out.

@@ -70,7 +70,7 @@ func walk(e *element, name string, depth int, visit func(field) error) error {
 	case class == classStruct:
 		f.Unusable = errors.New("the array is a struct array; save the matrix as a variable of its own")
 	case class == classCell:
-		f.Unusable = errors.New("the array is a cell array; save the matrix as a variable of its own")
+		f.Unusable = array.NotNumbers("the array is a cell array; save the matrix as a variable of its own")
 	case class == classChar:
 		f.Unusable = array.ErrText
 	case class < classSparse || class > classUint64:

@@ -102,7 +102,7 @@ func (h *header) count() (int, error) {
 	case 'c':
 		return 0, array.ErrComplex
 	case 'O':
-		return 0, errors.New("the array holds pickled Python objects; save numbers with astype(float), or a sparse matrix with scipy.sparse.save_npz")
+		return 0, array.NotNumbers("the array holds pickled Python objects; save numbers with astype(float), or a sparse matrix with scipy.sparse.save_npz")
 	case 'S', 'U':
 		return 0, array.ErrText
 	case 'V':
