@@ -25,8 +25,8 @@ func (b *bench) pluginTable() table {
 		t.cases = append(t.cases, c)
 	}
 	faces("small", b.generated(40, 120, inQuick), "magma")
-	faces("fista", b.generated(200, 944, inFull), "fista", "--max-iter", "1000")
-	faces("classic", b.generated(200, 944, inFull), "magma-classic", "--max-iter", "300", "--operator", "full-weighting", "--levels", "7")
+	faces("fista", b.generated(200, 944, inFull), "fista", "--max-iter", "500")
+	faces("classic", b.generated(200, 944, inFull), "magma-classic", "--max-iter", "100", "--operator", "full-weighting", "--levels", "7")
 	faces("magma", b.generated(200, 2300, inFull), "magma")
 	t.cases = append(t.cases, benchCase{"plugins-boxqp", inFull, "", func(ctx context.Context, row printer) error {
 		return b.pluginRow(ctx, row, "torsion, 2047 x 2047", task{problem: "boxqp"}.with("--example", "torsion", "--grid", "2047x2047"))

@@ -24,10 +24,11 @@ def prepare() -> Solver:
             way = np.geomspace(problem.alpha_max, problem.alpha, PATH_STEPS)[1:-1]
             stages = [(alpha, max(run.tolerance, PATH_TOLERANCE)) for alpha in way] + stages
         precompute, xy = (False, None) if gram is None else (gram, a.T @ b)
+        order = "random" if "random" in run.variant else "cyclic"
         for alpha, tolerance in stages:
             _, coefficients, _ = lasso_path(
                 a, b, alphas=[alpha], coef_init=x, tol=tolerance, max_iter=2**31 - 1, copy_X=False, check_input=False,
-                selection="random" if "random" in run.variant else "cyclic", random_state=0, precompute=precompute, Xy=xy)
+                selection=order, random_state=0, precompute=precompute, Xy=xy)
             x[:] = coefficients[:, 0]
         return x / scale
 
