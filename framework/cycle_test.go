@@ -69,7 +69,6 @@ func TestCycleAllocatesNothing(t *testing.T) {
 	}
 	c := smoothedCycle(3)
 	c.W = true
-	defer debug.SetGCPercent(debug.SetGCPercent(-1)) // A collection empties the pools.
 	eager := framework.CoarseRule{Kappa: 1e-3, Kd: 1}
 	for _, l := range []framework.Level{smallLasso(), smallBucket(), chain(200)} {
 		for _, m := range []framework.Method{framework.MAGMA{Cycle: c}, framework.Classic{Cycle: c, CoarseRule: eager}, framework.MISTA{Cycle: c, CoarseRule: eager}} {
@@ -80,14 +79,17 @@ func TestCycleAllocatesNothing(t *testing.T) {
 				}
 			})
 			probe := func(it framework.Iterator, x []float64) {
-				// The mean is rounded down, which lets a work vector be made on first use.
-				allocations := testing.AllocsPerRun(3, func() {
-					for range 30 {
+				throughCycle := func() {
+					for before, calls := cycles, 0; cycles == before; calls++ {
+						if calls == 1000 {
+							t.Fatalf("%T on %T has stopped cycling", m, l)
+						}
 						must(it.Advance(t.Context(), x, framework.Request{Iterations: 1, Objective: l.Eval(nil, x) + l.Term().Value(x)}))
 					}
-				})
-				if allocations > 0 || cycles < 3 {
-					t.Errorf("%T on %T: %v allocations with %d coarse solves", m, l, allocations, cycles)
+				}
+				// The runtime now and then allocates a cache for a type assertion, so take the least.
+				if least := min(testing.AllocsPerRun(1, throughCycle), testing.AllocsPerRun(1, throughCycle), testing.AllocsPerRun(1, throughCycle)); least > 0 {
+					t.Errorf("%T on %T: %v allocations in a cycle", m, l, least)
 				}
 			}
 			solve(t, l, probed{m, probe}, framework.Settings{Recorder: count}, framework.Interrupted)

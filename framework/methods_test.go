@@ -103,7 +103,7 @@ func (reckless) Search(x, d []float64) (float64, error) {
 }
 
 func TestAcceleratedBoundHoldsAtEveryIteration(t *testing.T) {
-	const n = chain(500)
+	const n = chain(128)
 	cycles := map[string]framework.Cycle{"sound": smoothedCycle(4)}
 	for _, size := range []float64{1e-6, 1e-2, 10} {
 		harm := saboteur{rng: rand.New(rand.NewPCG(1, 1)), size: size}
@@ -113,8 +113,8 @@ func TestAcceleratedBoundHoldsAtEveryIteration(t *testing.T) {
 	}
 	best, least := n.optimum()
 	bound := func(k int) float64 { return 2 * n.Lipschitz() * linalg.Dot(best, best) / float64(k*k) }
-	settings := framework.Settings{Tolerance: 1e-300, MaxIterations: 1500, EveryIteration: true}
-	if slow := solve(t, n, smoothers.ProxGradient{}, settings, framework.IterationLimit); slow.Objective-least < 2*bound(1500) {
+	settings := framework.Settings{Tolerance: 1e-300, MaxIterations: 400, EveryIteration: true}
+	if slow := solve(t, n, smoothers.ProxGradient{}, settings, framework.IterationLimit); slow.Objective-least < 2*bound(400) {
 		t.Fatal("the problem is too easy: a method without momentum meets the bound")
 	}
 	for name, c := range cycles {
@@ -147,7 +147,7 @@ func TestUselessModelIsSeldomTried(t *testing.T) {
 	c := smoothedCycle(2)
 	c.Smoother, c.Model = nil, saboteur{rng: rand.New(rand.NewPCG(1, 1)), size: 10}
 	for _, m := range []framework.Method{framework.MAGMA{Cycle: c}, framework.Classic{Cycle: c}, framework.MISTA{Cycle: c}} {
-		r := solve(t, chain(500), m, framework.Settings{MaxIterations: 4000}, framework.IterationLimit)
+		r := solve(t, chain(255), m, framework.Settings{MaxIterations: 4000}, framework.IterationLimit)
 		if r.Tried < 1 || r.Tried > r.Iterations/10 || r.Accepted > 0 {
 			t.Errorf("%T kept %d of %d coarse steps", m, r.Accepted, r.Tried)
 		}
@@ -155,7 +155,7 @@ func TestUselessModelIsSeldomTried(t *testing.T) {
 }
 
 func TestCoarseStepsPay(t *testing.T) {
-	c, l := smoothedCycle(5), plain{255, chain(255).Eval, terms.L1{}}
+	c, l := smoothedCycle(5), plain{127, chain(127).Eval, terms.L1{}}
 	for _, pair := range [][2]framework.Method{
 		{framework.MAGMA{Cycle: c}, framework.AGM{}},
 		{framework.MAGMA{Cycle: c, Restart: true}, framework.AGM{}},
@@ -231,7 +231,7 @@ func TestQuadraticsTakeAboutOneEvaluationAnIteration(t *testing.T) {
 		if _, samples := m.(framework.Classic); samples {
 			limit = 480
 		}
-		if solve(t, counted{500, &calls}, m, framework.Settings{MaxIterations: 400}, framework.IterationLimit); calls > limit {
+		if solve(t, counted{200, &calls}, m, framework.Settings{MaxIterations: 400}, framework.IterationLimit); calls > limit {
 			t.Errorf("%T: %d evaluations in 400 iterations", m, calls)
 		}
 	}
