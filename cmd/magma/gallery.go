@@ -27,6 +27,8 @@ func (g *galleryFlags) declare(cmd *cobra.Command) {
 	flags.StringVar(&g.source.Dir, "gallery", "", "`folder` with a folder for each person, or with the person in each file's name")
 	flags.StringVar(&g.person, "person", "", "`regexp` whose first group finds the person in an image's path (default: detected)")
 	flags.StringVar(&g.source.Resize, "resize", "", "bring every image to this size, as `WxH`")
+	g.source.Gamma = faces.DefaultGamma
+	positiveFloat(flags, &g.source.Gamma, "gamma", "raise grey values to this power, to even out the light; 1 leaves them, as in the paper")
 	positiveFloat(flags, &g.options.Lambda, "lambda", "weight of the l1 penalty")
 	positiveFloat(flags, &g.options.Tolerance, "tol", "relative duality gap to reach")
 	positiveInt(flags, &g.options.MaxIterations, "max-iter", "most iterations for a probe")

@@ -18,7 +18,11 @@ import (
 func main() {
 	builtin.ServeIfAsked()
 	err := execute(interruptible(), os.Args[1:])
-	if _, reported := errors.AsType[exitCode](err); err != nil && !reported {
+	switch _, reported := errors.AsType[exitCode](err); {
+	case err == nil || reported:
+	case codeOf(err) == exitInterrupted:
+		warn(string(framework.Interrupted))
+	default:
 		warn(err.Error())
 	}
 	os.Exit(int(codeOf(err)))

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 )
@@ -118,5 +120,29 @@ func TestOccludedORL(t *testing.T) {
 	}
 	if correct < 8 {
 		t.Errorf("%d of 10 were named correctly", correct)
+	}
+}
+
+// Gallery and probe go through the same curve, at either depth.
+func TestGammaActsOnGalleryAndProbe(t *testing.T) {
+	for _, pixels := range []string{"255\n0 9 16 0", "65535\n0 900 1600 0"} {
+		dir := t.TempDir()
+		for _, name := range []string{"ada_1.pgm", "bo_1.pgm"} {
+			if err := os.WriteFile(filepath.Join(dir, name), []byte("P2\n2 2\n"+pixels+"\n"), 0o666); err != nil {
+				t.Fatal(err)
+			}
+		}
+		g, err := Load(t.Context(), Source{Dir: dir})
+		if err != nil {
+			t.Fatal(err)
+		}
+		probe, err := g.ReadProbe(filepath.Join(dir, "bo_1.pgm"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		floats.Scale(1/floats.Norm(probe, 2), probe)
+		if want := []float64{0, 0.6, 0.8, 0}; !floats.EqualApprox(g.Image(1), want, 0.005) || !floats.EqualApprox(probe, want, 1e-12) {
+			t.Errorf("the image is %v and the probe %v, want %v", g.Image(1), probe, want)
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package faces
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"regexp"
@@ -22,6 +23,7 @@ type Gallery struct {
 	Notes []string
 
 	resize string
+	gamma  float64
 }
 
 // Source says where a gallery is and how to read it. Only Dir is required.
@@ -33,12 +35,19 @@ type Source struct {
 	Person *regexp.Regexp
 	// Resize, as WIDTHxHEIGHT, brings the images and the probes to that size.
 	Resize string
+	// Gamma, in (0, 1], is the power to which their grey values are raised. The
+	// default is DefaultGamma, and 1 leaves them as they are.
+	Gamma float64
 	// Progress, if not nil, is called after each image.
 	Progress func(done, total int)
 }
 
 // Load reads a gallery.
 func Load(ctx context.Context, s Source) (*Gallery, error) {
+	gamma := cmp.Or(s.Gamma, DefaultGamma)
+	if !(gamma > 0 && gamma <= 1) {
+		return nil, fmt.Errorf("gamma is %v; it must be above 0 and at most 1", gamma)
+	}
 	read, err := files.ReadGallery(ctx, s.Dir, files.Options{Resize: s.Resize}, s.Progress)
 	if err != nil {
 		return nil, err
@@ -51,7 +60,8 @@ func Load(ctx context.Context, s Source) (*Gallery, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", s.Dir, err)
 	}
-	g.Notes, g.resize = read.Notes, s.Resize
+	g.Notes, g.resize, g.gamma = read.Notes, s.Resize, gamma
+	raiseImages(g.Images, gamma)
 	return g, nil
 }
 
@@ -65,7 +75,7 @@ func NewGallery(images linalg.Matrix, width int, people []string) (*Gallery, err
 	case len(people) != n || n == 0:
 		return nil, fmt.Errorf("there are %d images and %d names", n, len(people))
 	}
-	g := &Gallery{Images: images, Width: width, Height: m / width, People: distinct(people)}
+	g := &Gallery{Images: images, Width: width, Height: m / width, People: distinct(people), gamma: 1}
 	if len(g.People) < 2 {
 		return nil, fmt.Errorf("all images are of %q; a gallery needs two people, each with a folder or a name in the files", people[0])
 	}
@@ -83,7 +93,8 @@ func (g *Gallery) Image(j int) []float64 {
 	return pixels
 }
 
-// ReadProbe returns the pixels of an image file, read as the gallery's were.
+// ReadProbe returns the pixels of an image file, resized and raised to gamma as
+// the gallery's were.
 func (g *Gallery) ReadProbe(path string) ([]float64, error) {
 	img, err := files.ReadImage(path, files.Options{Resize: g.resize})
 	switch {
@@ -92,5 +103,6 @@ func (g *Gallery) ReadProbe(path string) ([]float64, error) {
 	case img.Width != g.Width || img.Height != g.Height:
 		return nil, fmt.Errorf("%s: the image is %dx%d and the gallery's are %dx%d; use --resize %[4]dx%[5]d", path, img.Width, img.Height, g.Width, g.Height)
 	}
+	raise(img.Pix, g.gamma)
 	return img.Pix, nil
 }

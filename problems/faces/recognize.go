@@ -47,7 +47,7 @@ type Candidate struct {
 }
 
 // Recognize names the person in an image of the gallery's size, given as grey
-// values row by row, on any scale.
+// values row by row, on any scale: see ReadProbe.
 func (g *Gallery) Recognize(ctx context.Context, pixels []float64, o Options) (*Match, error) {
 	m, n := g.Images.Dims()
 	norm := floats.Norm(pixels, 2)

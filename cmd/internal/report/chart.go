@@ -85,7 +85,7 @@ func (c *chart) inline() template.HTML {
 	canvas := vgsvg.New(chartWidth, c.height)
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
-	whole.Fill(whole.Rectangle.Path())
+	whole.Fill(whole.Path())
 	side := min(c.key.Rectangle(whole).Size().X+16, chartWidth/2)
 	// The plot would leave a band empty above a logarithmic axis that has a label.
 	style, left := c.Y.Label.TextStyle, vg.Length(4)
