@@ -1,0 +1,218 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/params"
+	"github.com/magma-opt/magma/plugins/host"
+)
+
+// Plugin starts a plugin, given its path, its name or the name of one part, and
+// checks its parts through the protocol, so it may be in any language.
+//
+// The keys of set are parameters: "part.key", or a bare "key" of a problem. A
+// built-in problem that is given none gets a small instance. Coarse models,
+// smoothers and solvers are tried on each problem that the plugin serves.
+// The error is for a plugin that cannot be started or a problem that cannot be loaded.
+func Plugin(ctx context.Context, catalog *host.Catalog, nameOrPath string, set map[string]string) (Report, error) {
+	in, err := catalog.Inspect(ctx, nameOrPath)
+	if err != nil {
+		return nil, err
+	}
+	defer in.Close()
+	r := &inspector{Inspection: in, ctx: ctx, catalog: catalog, set: set}
+	if err := r.validate(); err != nil {
+		return nil, err
+	}
+	err = withSamples(func(samples map[string]map[string]string) error {
+		r.samples = samples
+		for _, p := range in.Parts {
+			if err := r.part(p); err != nil || r.ended {
+				return err
+			}
+		}
+		return nil
+	})
+	return r.report, cmp.Or(context.Cause(ctx), err)
+}
+
+type inspector struct {
+	*host.Inspection
+	ctx     context.Context
+	catalog *host.Catalog
+	set     map[string]string
+	samples map[string]map[string]string
+	report  Report
+	ended   bool // the plugin has failed
+}
+
+// key returns the parameter of p that a setting names, or "".
+func key(p host.Part, setting string) string {
+	prefix, key, dotted := strings.Cut(setting, ".")
+	if !dotted {
+		prefix, key = string(host.Problem), setting
+	}
+	if (prefix == p.Name || prefix == string(p.Kind)) && slices.ContainsFunc(p.Params, func(q params.Param) bool { return q.Name == key }) {
+		return key
+	}
+	return ""
+}
+
+func (r *inspector) values(p host.Part) map[string]string {
+	values := map[string]string{}
+	for _, setting := range slices.Sorted(maps.Keys(r.set)) {
+		if key := key(p, setting); key != "" {
+			values[key] = r.set[setting]
+		}
+	}
+	return values
+}
+
+func (r *inspector) validate() error {
+	if len(r.Parts) == 0 {
+		return errors.New("the plugin offers no part of its own")
+	}
+	parts := r.Parts
+	if slices.ContainsFunc(parts, func(p host.Part) bool { return p.Kind != host.Problem && p.Kind != host.Operator }) {
+		parts = slices.Concat(parts, r.Problems)
+	}
+	for _, setting := range slices.Sorted(maps.Keys(r.set)) {
+		if !slices.ContainsFunc(parts, func(p host.Part) bool { return key(p, setting) != "" }) {
+			return fmt.Errorf("no part under test has the parameter %q (see magma plugin describe %s)", setting, r.Parts[0].Name)
+		}
+	}
+	return nil
+}
+
+// level loads a problem, which ends the one before.
+func (r *inspector) level(p host.Part) (framework.Level, error) {
+	values := r.values(p)
+	if len(values) == 0 {
+		values = r.samples[p.Name]
+	}
+	if err := r.Load(r.ctx, p.Name, values); err != nil {
+		return nil, fmt.Errorf("problem %s cannot be loaded: %w (give it parameters with --set KEY=VALUE)", p.Name, err)
+	}
+	instance, err := r.SetUp(r.ctx)
+	if err != nil {
+		return nil, fmt.Errorf("problem %s cannot be set up: %w", p.Name, err)
+	}
+	return instance.Level, nil
+}
+
+func (r *inspector) part(p host.Part) error {
+	subject := fmt.Sprintf("%s %s", p.Kind, p.Name)
+	switch p.Kind {
+	case host.Problem:
+		l, err := r.level(p)
+		if err == nil {
+			r.report = append(r.report, checkLevel(r.ctx, subject, l)...)
+			r.ended = broken(l)
+		}
+		return err
+	case host.Operator:
+		op, err := r.Operator(r.ctx, p.Name, r.values(p))
+		if err == nil {
+			r.report = append(r.report, checkOperator(r.ctx, subject, op)...)
+		}
+		return err
+	case host.Method:
+		r.report = append(r.report, Finding{subject, "method", Skipped, "a method is tested by magma compare"})
+		return nil
+	}
+	return r.onProblems(newSuite(r.ctx, subject, nil), p)
+}
+
+func broken(l framework.Level) bool {
+	remote, ok := l.(framework.Remote)
+	return ok && remote.Err() != nil
+}
+
+// onProblems checks a part that works on levels: on the problems that were given
+// parameters or, if none was, on all.
+func (r *inspector) onProblems(s *suite, part host.Part) error {
+	problems := slices.DeleteFunc(slices.Clone(r.Problems), func(p host.Part) bool { return len(r.values(p)) == 0 })
+	if len(problems) == 0 {
+		problems = r.Problems
+	}
+	if len(problems) == 0 {
+		s.run(setUp, func() error {
+			return errors.New("its plugin serves no problem for it to work on; add builtin.Problems() to the arguments of sdk.Serve")
+		})
+	}
+	for _, problem := range problems {
+		l, err := r.level(problem)
+		if err != nil {
+			return err
+		}
+		checks, err := r.checks(part)
+		if err != nil {
+			return err
+		}
+		before := slices.Clone(s.report)
+		s.on(l, checks)
+		for i, f := range s.report {
+			if f.Outcome != Passed && (i >= len(before) || f != before[i]) {
+				s.report[i].Message = "on " + problem.Name + ": " + f.Message
+			}
+		}
+		if r.ended = s.dead; s.dead {
+			break
+		}
+	}
+	r.report = append(r.report, s.finishPart()...)
+	return nil
+}
+
+func (r *inspector) checks(part host.Part) (func(*probe), error) {
+	var bind binder
+	var err error
+	switch values := r.values(part); part.Kind {
+	case host.CoarseModel:
+		pairings, err := r.pairings(part.Name, values)
+		return func(p *probe) {
+			for _, pair := range pairings {
+				p.model(pair.model, pair.op)
+			}
+		}, err
+	case host.Smoother:
+		var s framework.Smoother
+		bind = func(framework.Level) (pre, post framework.Step, err error) { return nil, nil, nil }
+		if s, err = r.Smoother(r.ctx, part.Name, values); s != nil {
+			bind = s.SmoothOn
+		}
+	default:
+		var s framework.CoarseSolver
+		s, err = r.CoarseSolver(r.ctx, part.Name, values)
+		bind = solving(s)
+	}
+	var models []pairing
+	for _, m := range slices.Concat(r.Parts, r.catalog.BuiltIn()) {
+		if m.Kind == host.CoarseModel && err == nil {
+			var more []pairing
+			more, err = r.pairings(m.Name, r.values(m))
+			models = append(models, more...)
+		}
+	}
+	return func(p *probe) { p.steps(bind, models) }, err
+}
+
+// pairings returns a model with each operator: the plugin's, and the built-in ones.
+func (r *inspector) pairings(name string, values map[string]string) (pairings []pairing, err error) {
+	model, err := r.CoarseModel(r.ctx, name, values)
+	for _, p := range slices.Concat(r.Parts, r.catalog.BuiltIn()) {
+		if p.Kind == host.Operator && err == nil {
+			pair := pairing{model: model}
+			pair.op, err = r.Operator(r.ctx, p.Name, r.values(p))
+			pairings = append(pairings, pair)
+		}
+	}
+	return pairings, err
+}
