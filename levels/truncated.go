@@ -50,7 +50,7 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 	if transfer.P.Rows != fine.Dim() {
 		return nil, errors.New("the truncated model must coarsen all the variables")
 	}
-	grad := make([]float64, fine.Dim())
+	grad := fine.Scratch()
 	p := openBoundary(fine.Q, transfer.P, grad)
 	// On a graph without locality the product fills in, and costs more than it saves.
 	product := galerkin.New(fine.Matrix, p, 3*fine.Q.Entries()+1<<16)
@@ -67,12 +67,17 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 }
 
 // betterSolvedWhole reports whether l is dense, or else is cheap to factor and far
-// from diagonally dominant. Such matrices, as of beams and shells, have modes of
-// low energy that are not locally constant, which no stock operator captures.
+// from diagonally dominant: in many rows or, if it is small, in any. Such matrices,
+// as of beams and shells, have modes of low energy that are not locally constant,
+// which no stock operator captures.
 func betterSolvedWhole(l *qp.Level) bool {
-	const cheap = 2e9
+	const small, cheap = 5000, 2e9
 	n := l.Dim()
-	return l.Q.Entries()/n > n/4 || l.Outweighed(1.5) > n/4 && qp.NewCholesky(l.Q).Work < cheap
+	if l.Q.Entries()/n > n/4 {
+		return true
+	}
+	heavy := l.Outweighed(1.5)
+	return (heavy > n/4 || heavy > 0 && n <= small) && qp.NewCholesky(l.Q).Work < cheap
 }
 
 // truncatedLevel is a coarse level, with the product that keeps its matrix.
@@ -87,7 +92,7 @@ type truncation struct {
 	coarse  *truncatedLevel
 	p       *linalg.Sparse
 	product *galerkin.Product
-	grad    []float64 // at the centre, and 0 at the variables that are held
+	grad    []float64 // during Center, and 0 at the variables that are held
 
 	center, lift *blocks.Loop
 	dst, src     []float64 // of the loop that is running

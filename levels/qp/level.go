@@ -84,6 +84,13 @@ func (l *Level) ProjectedGradient(grad, x []float64) float64 {
 	return l.run(l.eval, arguments{dst: grad, x: x, project: l.Box.Lower != nil})[0]
 }
 
+// Scratch returns a vector of the level's size for brief use. Search, Difference
+// and other callers overwrite it.
+func (l *Level) Scratch() []float64 {
+	l.work = linalg.Resize(l.work, l.Dim())
+	return l.work
+}
+
 // run keeps no reference to the arguments.
 func (l *Level) run(loop *blocks.Loop, args arguments) blocks.Sums {
 	l.args = args

@@ -11,7 +11,7 @@ import (
 // the direction so much that little of the segment is of use, it tries shorter d.
 func (l *Level) Search(x, d []float64) (float64, error) {
 	const tries, shrink = 40, 4
-	l.work = linalg.Resize(l.work, len(x))
+	l.Scratch()
 	var best struct{ scale, length, gain float64 }
 	scale := 1.0
 	for try := 1; ; try++ {
@@ -39,7 +39,7 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 
 // Difference implements framework.Differ, for points in the box.
 func (l *Level) Difference(from, to []float64) (float64, error) {
-	l.work = append(l.work[:0], to...)
+	copy(l.Scratch(), to)
 	linalg.Axpy(l.work, -1, from)
 	slope, curvature := l.along(from)
 	return slope + curvature/2, nil

@@ -25,7 +25,7 @@ const (
 // framework.Unbounded if Q, or the direction of x, shows the problem to be so.
 func (l *Level) Certify(x []float64) (framework.Assessment, error) {
 	if l.grad == nil {
-		l.grad, l.ray, l.largest = make([]float64, len(x)), make([]float64, len(x)), floats.Max(l.Diagonal)
+		l.grad, l.ray, l.largest = l.Scratch(), make([]float64, len(x)), floats.Max(l.Diagonal)
 		l.Box.Prox(l.ray, l.ray, 1)
 		l.ProjectedGradient(l.grad, l.ray)
 		l.reference, l.defect = cmp.Or(norm(l.grad), 1), cmp.Or(l.checkConvex(), l.checkLinear())

@@ -32,7 +32,7 @@ type Product struct {
 	update         *blocks.Loop
 }
 
-// maxSpaces limits the threads, each of which needs 12 bytes a fine variable.
+// maxSpaces limits the threads, each of which may need 18 bytes a fine variable.
 const maxSpaces = 6
 
 // New returns P'QP, or nil if that has more than about limit entries.
@@ -43,8 +43,9 @@ func New(q *stencil.Matrix, p *linalg.Sparse, limit int) *Product {
 	}
 	count, size := blocks.Split(p)
 	g.spaces = make(chan *space, min(count, runtime.GOMAXPROCS(0), maxSpaces))
+	span := rowSpan(q, p)
 	for range cap(g.spaces) {
-		g.spaces <- &space{fine: newAccumulator(p.Rows), coarse: newAccumulator(p.Cols)}
+		g.spaces <- &space{fine: newAccumulator(span), coarse: newAccumulator(p.Cols)}
 	}
 	entries := g.estimate()
 	if entries > limit {
@@ -231,7 +232,7 @@ func (g *Product) row(s *space, i int) []int32 {
 	// Rounding must not leave it negative, or so small that dividing by it overflows.
 	floor := 0.0
 	if len(children) > 0 {
-		floor = 1e-14 * math.Abs(weights[0]*s.fine.value[children[0]])
+		floor = 1e-14 * math.Abs(weights[0]*s.fine.peek(children[0]))
 	}
 	for _, j := range fine {
 		if w := s.fine.take(j); !g.Off[j] {
@@ -244,40 +245,4 @@ func (g *Product) row(s *space, i int) []int32 {
 	}
 	s.fine.list, s.coarse.list, s.computed, s.latest = fine, coarse, i, i
 	return coarse
-}
-
-// space is the work space of one thread.
-type space struct {
-	fine, coarse accumulator
-	// computed is the row whose fine variables are in fine.list, and latest the
-	// last of those that repeat it.
-	computed, latest int
-	_                [64]byte // keeps threads off each other's cache lines
-}
-
-// accumulator sums sparse vectors. It is all zero between rows.
-type accumulator struct {
-	value []float64
-	seen  []bool
-	list  []int32
-}
-
-func newAccumulator(n int) accumulator {
-	return accumulator{value: make([]float64, n), seen: make([]bool, n), list: make([]int32, 0, 256)}
-}
-
-// add adds weight times a sparse vector, and appends its new indices to list.
-func (a *accumulator) add(list, index []int32, values []float64, weight float64) []int32 {
-	sum, seen := a.value, a.seen
-	for k, j := range index {
-		if sum[j] += weight * values[k]; !seen[j] {
-			seen[j], list = true, append(list, j)
-		}
-	}
-	return list
-}
-
-func (a *accumulator) take(j int32) (v float64) {
-	v, a.value[j], a.seen[j] = a.value[j], 0, false
-	return v
 }
