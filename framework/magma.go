@@ -93,7 +93,7 @@ func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, 
 }
 
 func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
-	result, before := &m.mon.result, m.mon.current.Objective
+	result, before := &m.mon.result, m.mon.current
 	result.Iterations, result.Tried = m.mon.done+1, result.Tried+1
 	copy(m.saved, y)
 	c, err := m.finest.cycle(ctx, y)
@@ -105,15 +105,15 @@ func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
 	return p, err
 }
 
-// paid judges the cycle that has just ended, given F before it.
-func (m *magma) paid(accepted bool, before float64) bool {
+// paid judges the cycle that has just ended, given the point before it.
+func (m *magma) paid(accepted bool, before Assessment) bool {
 	now := m.mon.current
 	if now.Certificate.Value < m.target {
 		m.target, m.credit = now.Certificate.Value/2, maxCredit
-		return true
+		return accepted && now.Certificate.Value < before.Certificate.Value
 	}
 	m.credit--
-	return m.credit > 0 && accepted && before-now.Objective > cycleCost*max(0, m.plainGain)
+	return m.credit > 0 && accepted && before.Objective-now.Objective > cycleCost*max(0, m.plainGain)
 }
 
 // keep assesses y, and puts the saved point back if F rose.

@@ -120,20 +120,11 @@ func (s *selection) lift(d, x, xH []float64) {
 // worthStarting reports whether the fine point x is a better first point than 0.
 // No solution needs more columns than A has rows.
 func (s *selection) worthStarting(x, b []float64) bool {
-	used := nonzeros(x[:len(s.point)])
+	used := linalg.Nonzeros(x[:len(s.point)])
 	return used > 0 && used <= len(b) && s.fine.Eval(nil, x)+s.fine.Term().Value(x) < linalg.Dot(b, b)/2
 }
 
 func (s *selection) lambda() float64 { return s.fine.Term().(terms.L1).Lambda }
-
-func nonzeros(x []float64) (count int) {
-	for _, v := range x {
-		if v != 0 {
-			count++
-		}
-	}
-	return count
-}
 
 // subset is the data of a coarse level: some columns of the fine one.
 type subset struct {

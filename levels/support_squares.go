@@ -72,7 +72,7 @@ func (m *squaresModel) Cycles() int { return 8 }
 func (m *squaresModel) Center(ctx context.Context, xH, x []float64) error {
 	a, b := m.fine.(framework.Regression).Regression()
 	m.point, m.scores = m.point[:len(x)], m.scores[:len(x)]
-	if m.parent != nil || m.index == nil && m.worthStarting(x, b) || nonzeros(x) <= len(m.index) {
+	if m.parent != nil || m.index == nil && m.worthStarting(x, b) || linalg.Nonzeros(x) <= len(m.index) {
 		copy(m.point, x)
 	}
 	m.fine.Eval(m.scores, m.point)

@@ -24,6 +24,16 @@ func Axpy(dst []float64, weight float64, x []float64) { kernel.Axpy(dst, weight,
 // Norm returns the Euclidean norm of x.
 func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
 
+// Nonzeros counts the entries of x that are not 0.
+func Nonzeros(x []float64) (count int) {
+	for _, v := range x {
+		if v != 0 {
+			count++
+		}
+	}
+	return count
+}
+
 // Filled returns n copies of v.
 func Filled(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
 

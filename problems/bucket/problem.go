@@ -69,7 +69,9 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 			}
 		},
 		Finish: func(x []float64) ([]problems.Detail, error) {
-			details := []problems.Detail{regression.Nonzeros("nonzeros", x[:n]), regression.Nonzeros("error_nonzeros", x[n:])}
+			details := []problems.Detail{
+				{Name: "nonzeros", Value: float64(linalg.Nonzeros(x[:n]))}, {Name: "error_nonzeros", Value: float64(linalg.Nonzeros(x[n:]))},
+			}
 			if l.OutError == "" {
 				return details, nil
 			}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
 	"github.com/magma-opt/magma/problems/internal/regression"
@@ -109,7 +110,7 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 		Details: append(append(regression.Describe(l.data), penalty()...), problems.Detail{Name: "lambda_max", Value: top}),
 		Finish: func(x []float64) ([]problems.Detail, error) {
 			_, intercept := level.Coefficients(x)
-			return []problems.Detail{{Name: "intercept", Value: intercept}, regression.Nonzeros("nonzeros", x)}, nil
+			return []problems.Detail{{Name: "intercept", Value: intercept}, {Name: "nonzeros", Value: float64(linalg.Nonzeros(x))}}, nil
 		},
 		Stages: l.Path,
 		Stage: func(k int) []problems.Detail {

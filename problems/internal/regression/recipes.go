@@ -10,14 +10,3 @@ func Recipes() []problems.Recipe {
 		{Model: "smoothed", Operator: "full-weighting", Smoother: "prox-gradient", Solver: "mfista"},
 	}
 }
-
-// Nonzeros returns the detail that counts the non-zero entries of x.
-func Nonzeros(name string, x []float64) problems.Detail {
-	d := problems.Detail{Name: name}
-	for _, v := range x {
-		if v != 0 {
-			d.Value++
-		}
-	}
-	return d
-}
