@@ -59,7 +59,7 @@ func Parallel(n int, job Job) {
 	}
 	for spins := 1; team.unfinished.Load() > 0; spins++ {
 		if spins%pollsPerYield == 0 {
-			runtime.Gosched()
+			yield()
 		}
 	}
 	team.job = nil
@@ -94,7 +94,7 @@ func work() {
 			if claim() {
 				idle = 1
 			} else if idle%pollsPerYield == 0 {
-				runtime.Gosched()
+				yield()
 			}
 		}
 		team.asleep.Add(1)

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package linalg
+
+import "runtime"
+
+func yield() { runtime.Gosched() }
