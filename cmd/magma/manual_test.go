@@ -4,6 +4,8 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime/debug"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -19,6 +21,7 @@ var (
 // with magma, in order, in a folder of samples for each page. It must exit with 0,
 // or with N after the comment "# exit N". A block with file=NAME is written there.
 func TestManual(t *testing.T) {
+	skipUnderRace(t)
 	pages, _ := filepath.Glob("../../docs/*.md")
 	readme, _ := filepath.Glob("../../README.md")
 	if len(pages) == 0 {
@@ -47,6 +50,7 @@ func TestManual(t *testing.T) {
 
 // TestHelpExamples runs the examples of the commands that work on the samples.
 func TestHelpExamples(t *testing.T) {
+	skipUnderRace(t)
 	t.Parallel()
 	for _, name := range []string{"solve", "compare", "recognize", "accuracy", "plugin list", "plugin describe", "version"} {
 		dir := sampleDir(t)
@@ -59,6 +63,12 @@ func TestHelpExamples(t *testing.T) {
 			t.Errorf("the help of %s has no examples", name)
 		}
 		runLines(t, dir, examples)
+	}
+}
+
+func skipUnderRace(t *testing.T) {
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("the scripts cover the same code, and these larger solves are slow under the race detector")
 	}
 }
 

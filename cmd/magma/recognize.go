@@ -38,7 +38,7 @@ func recognizeCommand(*app) *cobra.Command {
 		Long: "Name the person in each probe, from a gallery of faces that are cropped and aligned like it.\n" +
 			"A probe is an image, or a folder of them.",
 		Example: `  magma recognize --gallery gallery probe.png
-  magma recognize --gallery gallery probes --threshold 0.2 --report faces.html
+  magma recognize --gallery gallery probes --threshold 0.15 --report faces.html
   magma recognize --gallery gallery probes --resize 12x14 --json`,
 		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd.Context(), args) },
 	}
