@@ -117,8 +117,9 @@ func (t *truncation) Center(_ context.Context, xH, x []float64) error {
 // centerRows counts the variables that are free and want to move.
 func (t *truncation) centerRows(from, to int) blocks.Sums {
 	l, x, grad, off := t.fine, t.src, t.grad[:to], t.product.Off[:to]
-	copy(grad[from:], l.C[from:])
+	clear(grad[from:])
 	stencil.AddProduct(grad[from:], l.Matrix, x, from)
+	linalg.Axpy(grad[from:], 1, l.C[from:])
 	moving := 0
 	for i := from; i < to; i++ {
 		held := !l.Free(x, i)

@@ -107,8 +107,10 @@ func (l *Level) evalRows(from, to int) (sums blocks.Sums) {
 		if l.args.dst != nil {
 			g = l.args.dst[from:][:len(c)]
 		}
-		copy(g, c)
+		// On a fine grid the terms of Qx dwarf c and cancel, so c comes last.
+		clear(g)
 		stencil.AddProduct(g, l.Matrix, l.args.x, from)
+		linalg.Axpy(g, 1, c)
 		sums[0] += (linalg.Dot(x, g) + linalg.Dot(x, c)) / 2
 		if !l.args.project {
 			continue

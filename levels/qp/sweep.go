@@ -155,7 +155,7 @@ func (s *sweeper) relaxAlike(far []float64, from int) {
 	}
 	for half := range 2 {
 		for k := uint(s.start(from, half) - from); k < uint(n); k += 2 {
-			v := x[k] - step*(far[k]+own*x[k]+(left*before[k]+right*after[k]))
+			v := x[k] - step*(far[k]+(own*x[k]+(left*before[k]+right*after[k])))
 			if v < lower[k] {
 				v = lower[k]
 			} else if v > upper[k] {

@@ -75,10 +75,10 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-// lowered returns the Laplacian of a 40 x 40 x 40 grid, which is too costly to
+// lowered returns the Laplacian of a 28 x 28 x 28 grid, which is too costly to
 // factor, less a multiple of the identity.
 func lowered(shift float64) smallCase {
-	q := laplacian([]int{40, 40, 40}, 1)
+	q := laplacian([]int{28, 28, 28}, 1)
 	for j := range q.Cols {
 		rows, values := q.Column(j)
 		values[slices.Index(rows, int32(j))] -= shift

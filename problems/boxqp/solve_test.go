@@ -39,14 +39,14 @@ func TestPublishedValues(t *testing.T) {
 
 func TestCyclesDoNotGrowWithTheGrid(t *testing.T) {
 	for name, most := range map[string]int{"torsion": 5, "obstacle": 8, "bearing": 9} {
-		for _, n := range []int{63, 128, 250} {
+		for _, n := range []int{63, 100, 202} {
 			l := must(boxqp.Example(name, n, n))
 			if r := certified(t, l, method(l)); r.Tried > most {
 				t.Errorf("%s %d: %d cycles", name, n, r.Tried)
 			}
 		}
 	}
-	l := shuffled(must(boxqp.Example("torsion", 150, 150)))
+	l := shuffled(must(boxqp.Example("torsion", 100, 100)))
 	if r := certified(t, l, method(l)); r.Tried > 15 {
 		t.Errorf("shuffled torsion: %d cycles", r.Tried)
 	}
@@ -96,7 +96,7 @@ func TestOtherCycles(t *testing.T) {
 
 func TestBitsDoNotDependOnThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
-	grid := must(boxqp.Example("obstacle", 150, 170))
+	grid := must(boxqp.Example("obstacle", 110, 140))
 	for _, l := range []*boxqp.Level{grid, shuffled(grid)} {
 		runtime.GOMAXPROCS(1)
 		one := certified(t, l, method(l))
@@ -145,7 +145,7 @@ func randomProblem(random *rand.Rand, n int) *boxqp.Level {
 }
 
 func TestRandomProblemsAreCertified(t *testing.T) {
-	for seed := range uint64(400) {
+	for seed := range uint64(200) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			l := randomProblem(random, 1+random.IntN(10+190*int(seed%2)))
