@@ -136,6 +136,8 @@ func TestRefusesBadParameters(t *testing.T) {
 		"--lambda":    {Sigma: 1, Lambda: math.NaN()},
 		"--noise":     {Sigma: 1, Lambda: 1, Noise: -1},
 		"missing.png": {Sigma: 1, Lambda: 1, Image: "missing.png"},
+		"be lost":     {Sigma: 1, Lambda: 1, Image: "doc.go", Restored: "./doc.go"},
+		"same file":   {Sigma: 1, Lambda: 1, Observed: "a.png", Restored: "./a.png"},
 		"nowhere":     {Sigma: 1, Lambda: 1, Restored: filepath.Join("nowhere", "out.png")},
 	} {
 		if _, err := p.Load(t.Context()); !strings.Contains(fmt.Sprint(err), want) {

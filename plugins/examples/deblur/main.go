@@ -2,8 +2,11 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 
 	"github.com/magma-opt/magma/plugins/sdk"
 	"github.com/magma-opt/magma/problems"
@@ -49,10 +52,16 @@ func (p deblur) validate() error {
 		return fmt.Errorf("--lambda is %v; it must be positive", p.Lambda)
 	case !(p.Noise >= 0 && p.Noise <= 1):
 		return fmt.Errorf("--noise is %v; it must be from 0 to 1", p.Noise)
+	case p.Restored != "" && filepath.Clean(p.Restored) == filepath.Clean(p.Observed):
+		return errors.New("--restored and --observed name the same file")
 	}
+	input, _ := os.Stat(p.Image) // Load reports one that is missing.
 	for _, path := range []string{p.Restored, p.Observed} {
 		if path == "" {
 			continue
+		}
+		if output, err := os.Stat(path); err == nil && os.SameFile(input, output) {
+			return fmt.Errorf("%s is the --image, which would be lost", path)
 		}
 		if err := files.CheckWritable(path); err != nil {
 			return err
