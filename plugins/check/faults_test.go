@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -87,6 +88,15 @@ func (c chain) Search(x, d []float64) (float64, error) {
 	}
 	linalg.Axpy(x, 50, d)
 	return 50, nil
+}
+
+// Coarsen returns a level that has nothing to do with c, which the smoothed model allows.
+func (c chain) Coarsen(t *framework.Transfer) (framework.Level, error) {
+	if !strings.HasPrefix(c.Fault, "coarse") {
+		return nil, errors.ErrUnsupported
+	}
+	n := t.CoarseDim(chainSize) + int(btof(c.Fault == "coarse size"))
+	return separable{func(r float64) (float64, float64) { return r * r, r }, make([]float64, n), 1, 0, terms.L1{}}, nil
 }
 
 type penalty struct {
@@ -203,8 +213,8 @@ func (m *model) Eval(grad, xH []float64) float64 {
 	linalg.Axpy(x, 1, m.x)
 	f := m.fine.Eval(fineGrad, x) + linalg.Dot(m.tilt, xH)
 	if grad != nil {
-		if m.t.Adjoint(grad, fineGrad); m.Fault == "restricts with R" {
-			m.t.Restrict(grad, fineGrad)
+		if m.t.Adjoint(grad, fineGrad); m.Fault == "half gradient" {
+			linalg.Axpy(grad, -0.5, slices.Clone(grad))
 		}
 		linalg.Axpy(grad, 1, m.tilt)
 	}
