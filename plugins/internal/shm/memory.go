@@ -113,7 +113,7 @@ func (h *Heap) Release(mark uint64) {
 // Touch maps the pages of a region up to end in one system call, which costs
 // far less than a fault for each.
 func (m *Memory) Touch(end uint64) {
-	const step = 256 << 10
+	const step = 16 << 10 // Pages mapped and not used would cost a small solve dearly.
 	region := (end - 1) / regionSize
 	start := region * regionSize
 	if from := start + m.ready[region]; end > from {
