@@ -79,7 +79,7 @@ func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, 
 		m.nest = false
 		copy(m.saved, y)
 		if err := m.finest.nest(ctx, y); !errors.Is(err, errors.ErrUnsupported) {
-			return m.keep(y, Progress{kind: KindNested}, err)
+			return m.keep(ctx, y, Progress{kind: KindNested}, err)
 		}
 	}
 	if m.steps == m.wait {
@@ -97,7 +97,7 @@ func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
 	result.Iterations, result.Tried = m.mon.done+1, result.Tried+1
 	copy(m.saved, y)
 	c, err := m.finest.cycle(ctx, y)
-	p, err := m.keep(y, Progress{kind: KindCycle, Length: c.length, reason: c.reason}, err)
+	p, err := m.keep(ctx, y, Progress{kind: KindCycle, Length: c.length, reason: c.reason}, err)
 	if p.Length > 0 {
 		result.Accepted++
 	}
@@ -116,9 +116,10 @@ func (m *magma) paid(accepted bool, before Assessment) bool {
 	return m.credit > 0 && accepted && before.Objective-now.Objective > cycleCost*max(0, m.plainGain)
 }
 
-// keep assesses y, and puts the saved point back if F rose.
-func (m *magma) keep(y []float64, p Progress, err error) (Progress, error) {
-	if err != nil {
+// keep assesses y, and puts the saved point back if F rose. A cycle that
+// the context cut short counts too: it may have been all of the solve so far.
+func (m *magma) keep(ctx context.Context, y []float64, p Progress, err error) (Progress, error) {
+	if err != nil && (ctx.Err() == nil || !errors.Is(err, ctx.Err())) {
 		return Progress{}, err
 	}
 	a, err := m.mon.assessor.assess(y)

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -79,17 +80,33 @@ func (m Smoothed) width(l framework.Level) float64 {
 	// The curvature of g_mu is stiffness/mu, plus a part that no width changes.
 	g := smoothable(l)
 	stiffness := g.Curvature(1) - g.Curvature(math.MaxFloat64)
-	step := framework.NewProxStep(l)
-	if step.L = framework.LipschitzOf(l); step.L == 0 {
-		x, grad, p := make([]float64, l.Dim()), make([]float64, l.Dim()), make([]float64, l.Dim())
-		g.Prox(x, x, 1)
-		// f may be undefined there. Any width is sound, so the solve goes on.
-		_, _, _ = step.Take(p, nil, x, grad, l.Eval(grad, x))
-	}
-	if mu := smoothedSlack * stiffness / cmp.Or(step.L, 1); mu > 1e-100 && mu < 1e100 {
+	if mu := smoothedSlack * stiffness / cmp.Or(steepest(l), 1); mu > 1e-100 && mu < 1e100 {
 		return mu
 	}
 	return 1
+}
+
+// steepest estimates the Lipschitz constant of l, by a few steps of power iteration
+// near the default start. They start from noise: on a smooth problem the gradient
+// has next to nothing of the most curved directions. Where f is undefined the
+// estimate is NaN, which does no harm, since any width is sound.
+func steepest(l framework.Level) float64 {
+	if bound := framework.LipschitzOf(l); bound > 0 {
+		return bound
+	}
+	x, grad, p, v := framework.NewVector(l), framework.NewVector(l), framework.NewVector(l), framework.NewVector(l)
+	l.Term().Prox(x, x, 1)
+	f := l.Eval(grad, x)
+	reach := 1e-3 * cmp.Or(max(math.Abs(f)/cmp.Or(linalg.Norm(grad), 1), linalg.Norm(x)), 1)
+	rng := rand.New(rand.NewPCG(1, 1))
+	for i := range v {
+		v[i] = rng.NormFloat64()
+	}
+	for step := 0; step < 4 && linalg.Norm(v) > 0; step++ {
+		l.Eval(v, floats.AddScaledTo(p, x, reach/linalg.Norm(v), v))
+		floats.Sub(v, grad)
+	}
+	return linalg.Norm(v) / reach
 }
 
 // smoothedBalance scales P so that its columns sum to 1 on average, as those of

@@ -32,8 +32,9 @@ func asUser(t *testing.T, script string) []byte {
 	var trace strings.Builder
 	cmd := exec.Command("sh", "-exc", script)
 	cmd.Dir, cmd.Stderr = t.TempDir(), &trace
+	checkout, _ := filepath.Abs("../..")
 	// HOME stays, since Go finds its caches by it.
-	cmd.Env = append(os.Environ(), "MAGMA_PLUGIN_PATH=", "MAGMA_PLUGIN_PINS=", "MAGMA_PLUGIN_ATTACH=", "GORACE=atexit_sleep_ms=0", "GOPROXY=off", "GOFLAGS=", "GOWORK=off")
+	cmd.Env = append(os.Environ(), "MAGMA="+checkout, "MAGMA_PLUGIN_PATH=", "MAGMA_PLUGIN_PINS=", "MAGMA_PLUGIN_ATTACH=", "GORACE=atexit_sleep_ms=0", "GOPROXY=off", "GOFLAGS=", "GOWORK=off")
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatalf("%v\n%s\n%s", err, out, &trace)
@@ -44,7 +45,7 @@ func asUser(t *testing.T, script string) []byte {
 // TestAuthorsPages follows each page: it runs the commands of the console blocks,
 // saves a block with file=NAME, and lets one with func=NAME replace main in that file.
 func TestAuthorsPages(t *testing.T) {
-	for _, page := range []string{"write-a-problem.md", "operators.md", "coarse-models.md"} {
+	for _, page := range []string{"write-a-problem.md", "operators.md", "coarse-models.md", "library.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			var script strings.Builder
