@@ -14,10 +14,10 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
-// Cholesky factors principal submatrices of a level's Q.
-type Cholesky struct {
-	// Entries and Work bound the size of a factor and the multiplications that it takes.
-	Entries, Work float64
+// cholesky factors principal submatrices of a level's Q.
+type cholesky struct {
+	// entries and work bound the size of a factor and the multiplications that it takes.
+	entries, work float64
 
 	q     *linalg.Sparse
 	order []int32
@@ -27,30 +27,30 @@ type Cholesky struct {
 	kept, first []int32
 	place       []int32 // of each variable in kept, or -1
 	end         []int
-	data, work  []float64
+	data, y     []float64
 	panel       choleskyPanel
 }
 
-// NewCholesky orders the variables of q, in time and memory near those of q itself.
-func NewCholesky(q *linalg.Sparse) *Cholesky {
+// newCholesky orders the variables of q, in time and memory near those of q itself.
+func newCholesky(q *linalg.Sparse) *cholesky {
 	n := q.Cols
-	c := &Cholesky{q: q, order: make([]int32, n), place: make([]int32, n), kept: make([]int32, 0, n), first: make([]int32, n), end: make([]int, n+1)}
+	c := &cholesky{q: q, order: make([]int32, n), place: make([]int32, n), kept: make([]int32, 0, n), first: make([]int32, n), end: make([]int, n+1)}
 	for i := range c.order {
 		c.order[i] = int32(i)
 	}
-	c.Entries, c.Work = c.layOut(c.order, nil)
-	if c.Entries > float64(q.Entries()) {
+	c.entries, c.work = c.layOut(c.order, nil)
+	if c.entries > float64(q.Entries()) {
 		order := reverseCuthillMcKee(q)
-		if entries, work := c.layOut(order, nil); work < c.Work {
-			c.order, c.Entries, c.Work = order, entries, work
+		if entries, work := c.layOut(order, nil); work < c.work {
+			c.order, c.entries, c.work = order, entries, work
 		}
 	}
-	c.panel.Cholesky = c
+	c.panel.cholesky = c
 	return c
 }
 
 // layOut finds the envelope of the variables whose shift is finite.
-func (c *Cholesky) layOut(order []int32, shift []float64) (entries, work float64) {
+func (c *cholesky) layOut(order []int32, shift []float64) (entries, work float64) {
 	c.kept = c.kept[:0]
 	for _, i := range order {
 		if c.place[i] = -1; shift == nil || !math.IsInf(shift[i], 1) {
@@ -72,15 +72,15 @@ func (c *Cholesky) layOut(order []int32, shift []float64) (entries, work float64
 	return entries, work
 }
 
-func (c *Cholesky) row(k int) []float64 { return c.data[c.end[k]:c.end[k+1]] }
+func (c *cholesky) row(k int) []float64 { return c.data[c.end[k]:c.end[k+1]] }
 
-// Factor factors Q + diag(shift), leaving out each variable whose shift is +Inf.
+// factor factors Q + diag(shift), leaving out each variable whose shift is +Inf.
 // It reports whether that matrix is positive definite, or false once ctx is done.
-func (c *Cholesky) Factor(ctx context.Context, shift []float64) bool {
+func (c *cholesky) factor(ctx context.Context, shift []float64) bool {
 	c.layOut(c.order, shift)
 	n := len(c.kept)
 	if c.data == nil {
-		c.data, c.work = make([]float64, int(c.Entries)), make([]float64, len(shift))
+		c.data, c.y = make([]float64, int(c.entries)), make([]float64, len(shift))
 	}
 	clear(c.data[:c.end[n]])
 	for k, i := range c.kept {
@@ -123,7 +123,7 @@ func (c *Cholesky) Factor(ctx context.Context, shift []float64) bool {
 const panelRows, stripRows = 48, 6
 
 type choleskyPanel struct {
-	*Cholesky
+	*cholesky
 	from, to int
 }
 
@@ -133,7 +133,7 @@ func (p *choleskyPanel) Block(b int) {
 }
 
 // eliminate completes the given rows of the factor in the given columns.
-func (c *Cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
+func (c *cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
 	for j := max(fromColumn, int(slices.Min(c.first[fromRow:toRow]))); j < toColumn; j++ {
 		above, start := c.row(j), int(c.first[j])
 		for k := fromRow; k < toRow; k++ {
@@ -145,10 +145,10 @@ func (c *Cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
 	}
 }
 
-// Solve replaces b with the solution for the last factor, which is 0 at the
+// solve replaces b with the solution for the last factor, which is 0 at the
 // variables left out.
-func (c *Cholesky) Solve(b []float64) {
-	y := c.work
+func (c *cholesky) solve(b []float64) {
+	y := c.y
 	for k, i := range c.kept {
 		row := c.row(k)
 		y[k] = (b[i] - linalg.Dot(y[c.first[k]:k], row)) * row[len(row)-1]

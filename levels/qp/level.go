@@ -9,28 +9,25 @@ import (
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
-	"github.com/magma-opt/magma/levels/internal/blocks"
-	"github.com/magma-opt/magma/levels/internal/galerkin"
-	"github.com/magma-opt/magma/levels/internal/stencil"
+	"github.com/magma-opt/magma/levels/qp/internal/blocks"
+	"github.com/magma-opt/magma/levels/qp/internal/galerkin"
+	"github.com/magma-opt/magma/levels/qp/internal/stencil"
 )
-
-// Matrix holds a symmetric matrix in its field Q, and its diagonal in Diagonal.
-// Neither may be changed. Levels may share one.
-type Matrix = stencil.Matrix
-
-// NewMatrix returns the Matrix for q, which it neither copies nor checks. Both
-// triangles must be stored.
-func NewMatrix(q *linalg.Sparse) *Matrix { return stencil.New(q) }
 
 // Level is a convex quadratic on a box. C and Box may change between calls. It is
 // not safe for concurrent use.
 type Level struct {
-	*Matrix
+	// Q has both its triangles stored, and must not be changed.
+	Q *linalg.Sparse
 	C []float64
 	// Box has both its slices, or neither.
 	Box terms.Box
 	// Grid is as in framework.Structure.
 	Grid []int
+
+	matrix   *stencil.Matrix
+	diagonal []float64
+	source   *galerkin.Product // keeps Q up to date, if Truncate made the level
 
 	args                                 arguments
 	eval, product, step, trial, movement *blocks.Loop
@@ -46,8 +43,15 @@ type arguments struct {
 }
 
 // New returns the level with the given data, which it neither copies nor checks.
-func New(m *Matrix, c []float64, box terms.Box, grid []int) *Level {
-	l, q := &Level{Matrix: m, C: c, Box: box, Grid: grid}, m.Q
+func New(q *linalg.Sparse, c []float64, box terms.Box, grid []int) *Level {
+	return newLevel(stencil.New(q), c, box, grid)
+}
+
+// Share returns a level with the same data, not copied, and its own work space.
+func (l *Level) Share() *Level { return newLevel(l.matrix, l.C, l.Box, l.Grid) }
+
+func newLevel(m *stencil.Matrix, c []float64, box terms.Box, grid []int) *Level {
+	l, q := &Level{Q: m.Q, C: c, Box: box, Grid: grid, matrix: m, diagonal: m.Diagonal}, m.Q
 	l.eval, l.product, l.step = blocks.New(q, l.evalRows), blocks.New(q, l.productRows), blocks.New(q, l.stepRows)
 	l.trial, l.movement = blocks.New(q, l.trialRows), blocks.New(q, l.moveRows)
 	return l
@@ -77,16 +81,16 @@ func (l *Level) Eval(grad, x []float64) float64 {
 	return l.run(l.eval, arguments{dst: grad, x: x})[0]
 }
 
-// ProjectedGradient is Eval with a zero in place of each entry of the gradient
+// projectedGradient is Eval with a zero in place of each entry of the gradient
 // that only presses x against a bound. That leaves all zeros exactly at a solution.
 // Its value is +Inf outside the box.
-func (l *Level) ProjectedGradient(grad, x []float64) float64 {
+func (l *Level) projectedGradient(grad, x []float64) float64 {
 	return l.run(l.eval, arguments{dst: grad, x: x, project: l.Box.Lower != nil})[0]
 }
 
-// Scratch returns a vector of the level's size for brief use. Search, Difference
+// scratch returns a vector of the level's size for brief use. Search, Difference
 // and other callers overwrite it.
-func (l *Level) Scratch() []float64 {
+func (l *Level) scratch() []float64 {
 	l.work = linalg.Resize(l.work, l.Dim())
 	return l.work
 }
@@ -109,7 +113,7 @@ func (l *Level) evalRows(from, to int) (sums blocks.Sums) {
 		}
 		// On a fine grid the terms of Qx dwarf c and cancel, so c comes last.
 		clear(g)
-		stencil.AddProduct(g, l.Matrix, l.args.x, from)
+		stencil.AddProduct(g, l.matrix, l.args.x, from)
 		linalg.Axpy(g, 1, c)
 		sums[0] += (linalg.Dot(x, g) + linalg.Dot(x, c)) / 2
 		if !l.args.project {
@@ -129,12 +133,12 @@ func (l *Level) evalRows(from, to int) (sums blocks.Sums) {
 	return sums
 }
 
-// Multiply sets dst = Q x.
-func (l *Level) Multiply(dst, x []float64) { l.run(l.product, arguments{dst: dst, x: x}) }
+// multiply sets dst = Q x.
+func (l *Level) multiply(dst, x []float64) { l.run(l.product, arguments{dst: dst, x: x}) }
 
 func (l *Level) productRows(from, to int) (none blocks.Sums) {
 	clear(l.args.dst[from:to])
-	stencil.AddProduct(l.args.dst[from:to], l.Matrix, l.args.x, from)
+	stencil.AddProduct(l.args.dst[from:to], l.matrix, l.args.x, from)
 	return none
 }
 
@@ -146,7 +150,7 @@ func (l *Level) Free(x []float64, i int) bool {
 // rowSums calls visit with each stretch of rows that share an absolute sum.
 func (l *Level) rowSums(visit func(from, to int, sum float64)) {
 	for from := 0; from < l.Dim(); {
-		to, alike := stencil.Stretch(l.Matrix, from, l.Dim())
+		to, alike := stencil.Stretch(l.matrix, from, l.Dim())
 		for from < to {
 			end := from + 1
 			if alike {
@@ -159,11 +163,11 @@ func (l *Level) rowSums(visit func(from, to int, sum float64)) {
 	}
 }
 
-// Outweighed counts the rows whose other entries sum, in size, to more than ratio
+// outweighed counts the rows whose other entries sum, in size, to more than ratio
 // times the diagonal. With none at ratio 1, Q is positive semidefinite.
-func (l *Level) Outweighed(ratio float64) (rows int) {
+func (l *Level) outweighed(ratio float64) (rows int) {
 	l.rowSums(func(from, to int, sum float64) {
-		if own := l.Diagonal[from]; sum-math.Abs(own) > ratio*own {
+		if own := l.diagonal[from]; sum-math.Abs(own) > ratio*own {
 			rows += to - from
 		}
 	})
@@ -191,8 +195,8 @@ func (l *Level) Structure(uses framework.Uses) framework.Structure {
 
 // Coarsen implements framework.Coarsener: the level with P'QP, P'c and averaged bounds.
 func (l *Level) Coarsen(t *framework.Transfer) (framework.Level, error) {
-	product := galerkin.New(l.Matrix, t.P, math.MaxInt)
-	coarse := New(product.Coarse, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
+	product := galerkin.New(l.matrix, t.P, math.MaxInt)
+	coarse := newLevel(product.Coarse, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
 	t.Adjoint(coarse.C, l.C)
 	return coarse, nil
 }

@@ -2,8 +2,8 @@ package qp
 
 import (
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/internal/blocks"
-	"github.com/magma-opt/magma/levels/internal/stencil"
+	"github.com/magma-opt/magma/levels/qp/internal/blocks"
+	"github.com/magma-opt/magma/levels/qp/internal/stencil"
 )
 
 // Search implements framework.Searcher. It projects x + d on the box and
@@ -11,7 +11,7 @@ import (
 // the direction so much that little of the segment is of use, it tries shorter d.
 func (l *Level) Search(x, d []float64) (float64, error) {
 	const tries, shrink = 40, 4
-	l.Scratch()
+	l.scratch()
 	var best struct{ scale, length, gain float64 }
 	scale := 1.0
 	for try := 1; ; try++ {
@@ -39,7 +39,7 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 
 // Difference implements framework.Differ, for points in the box.
 func (l *Level) Difference(from, to []float64) (float64, error) {
-	copy(l.Scratch(), to)
+	copy(l.scratch(), to)
 	linalg.Axpy(l.work, -1, from)
 	slope, curvature := l.along(from)
 	return slope + curvature/2, nil
@@ -58,7 +58,7 @@ func (l *Level) stepRows(from, to int) (sums blocks.Sums) {
 		p := l.work[from:min(from+len(buffer), to)]
 		qp := buffer[:len(p)]
 		clear(qp)
-		stencil.AddProduct(qp, l.Matrix, l.work, from)
+		stencil.AddProduct(qp, l.matrix, l.work, from)
 		sums[0] += linalg.Dot(qp, l.args.x[from:]) + linalg.Dot(p, l.C[from:])
 		sums[1] += linalg.Dot(qp, p)
 	}

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/internal/blocks"
-	"github.com/magma-opt/magma/levels/internal/stencil"
+	"github.com/magma-opt/magma/levels/qp/internal/blocks"
+	"github.com/magma-opt/magma/levels/qp/internal/stencil"
 )
 
 // Sweep minimises over each variable in turn, within its bounds, and moves it by
@@ -48,7 +48,7 @@ func newSweeper(l *Level) *sweeper {
 	reach := func(from, to int) (first int) {
 		first = from
 		for i := from; i < to; i++ {
-			if l.Q.Ptr[i] < l.Q.Ptr[i+1] && (i == from || !stencil.Repeats(l.Matrix, i)) {
+			if l.Q.Ptr[i] < l.Q.Ptr[i+1] && (i == from || !stencil.Repeats(l.matrix, i)) {
 				first = min(first, int(l.Q.Index[l.Q.Ptr[i]]))
 			}
 		}
@@ -90,9 +90,9 @@ func (s *sweeper) Block(k int) {
 		}
 		from := first + chunk*len(buffer)
 		for limit := min(from+len(buffer), end); from < limit; {
-			to, alike := stencil.Stretch(s.Matrix, from, limit)
+			to, alike := stencil.Stretch(s.matrix, from, limit)
 			switch {
-			case alike && s.Diagonal[from] <= 0 && s.Box.Lower == nil:
+			case alike && s.diagonal[from] <= 0 && s.Box.Lower == nil:
 			case alike && s.canRelaxAlike(from, &to):
 				s.relaxAlike(buffer[:to-from], from)
 			default:
@@ -124,7 +124,7 @@ func (s *sweeper) canRelaxAlike(from int, to *int) bool {
 			adjacent++
 		}
 	}
-	if adjacent < 3 || length < stencil.Shortest || s.Diagonal[from] <= 0 {
+	if adjacent < 3 || length < stencil.Shortest || s.diagonal[from] <= 0 {
 		return false
 	}
 	*to = from + length
@@ -147,7 +147,7 @@ func (s *sweeper) relaxAlike(far []float64, from int) {
 			linalg.Axpy(far, values[k], s.x[j:])
 		}
 	}
-	n, own := len(far), s.Diagonal[from]
+	n, own := len(far), s.diagonal[from]
 	before, x, after, step := s.x[from-1:][:n], s.x[from:][:n], s.x[from+1:][:n], s.relaxation/own
 	lower, upper := unbounded[0][:n], unbounded[1][:n]
 	if s.Box.Lower != nil {
@@ -172,7 +172,7 @@ func (s *sweeper) relax(from, to, half int) {
 	x, ptr, index := s.x, s.Q.Ptr, s.Q.Index
 	values, lower, upper := s.Q.Value[:len(index)], s.Box.Lower, s.Box.Upper
 	for i := s.start(from, half); i < to; i += 2 {
-		own := s.Diagonal[i]
+		own := s.diagonal[i]
 		if own <= 0 && lower == nil {
 			continue
 		}

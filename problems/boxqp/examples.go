@@ -111,5 +111,5 @@ func (m *membrane) level() *Level {
 			c[k], box.Lower[k], box.Upper[k] = -load, lower, upper
 		}
 	}
-	return &Level{Level: qp.New(qp.NewMatrix(q), c, box, []int{m.rows, m.cols})}
+	return newLevel(qp.New(q, c, box, []int{m.rows, m.cols}))
 }

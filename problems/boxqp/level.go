@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
 	"github.com/magma-opt/magma/levels/qp"
@@ -25,13 +26,14 @@ type Options struct {
 // Level is a box QP with its certificate. It is not safe for concurrent use.
 type Level struct {
 	*qp.Level
-
-	// These are made by the first call of Certify.
-	grad, ray []float64
-	largest   float64 // entry of the diagonal
-	reference float64
-	defect    error
+	certifier framework.Certifier
 }
+
+func newLevel(l *qp.Level) *Level { return &Level{l, qp.NewCertifier(l)} }
+
+// Certify implements framework.Certifier. Its error wraps framework.NonConvex or
+// framework.Unbounded if Q, or the direction of x, shows the problem to be so.
+func (l *Level) Certify(x []float64) (framework.Assessment, error) { return l.certifier.Certify(x) }
 
 // New checks the data and returns its level, which may share memory with the data
 // and never changes it. Q must be symmetric to within rounding. Whether it is
@@ -58,7 +60,7 @@ func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Level{Level: qp.New(qp.NewMatrix(s), c, box, opts.Grid)}, nil
+	return newLevel(qp.New(s, c, box, opts.Grid)), nil
 }
 
 func checkGrid(grid []int, n int) error {
@@ -101,12 +103,4 @@ func newBox(lower, upper []float64, n int) (terms.Box, error) {
 		}
 	}
 	return terms.Box{Lower: lower, Upper: upper}, nil
-}
-
-// bounds returns those of variable i.
-func (l *Level) bounds(i int) (lower, upper float64) {
-	if l.Box.Lower == nil {
-		return math.Inf(-1), math.Inf(1)
-	}
-	return l.Box.Lower[i], l.Box.Upper[i]
 }

@@ -67,12 +67,7 @@ func compress(q linalg.Matrix) (s *linalg.Sparse, transposed bool) {
 			data[k] = q.At(k%n, k/n)
 		}
 	}
-	entries := 0
-	for _, v := range data {
-		if v != 0 {
-			entries++
-		}
-	}
+	entries := linalg.Nonzeros(data)
 	s = &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1)}
 	full := entries > len(data)/2
 	if full {

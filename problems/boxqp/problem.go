@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/qp"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
 )
@@ -147,8 +146,7 @@ type loaded struct {
 }
 
 func (d *loaded) SetUp(context.Context) (*problems.Instance, error) {
-	data := d.level
-	l := &Level{Level: qp.New(data.Matrix, data.C, data.Box, data.Grid)}
+	l := newLevel(d.level.Share())
 	instance := &problems.Instance{Level: l, Layout: problems.Layout{Names: d.names}}
 	if len(d.notes) > 0 {
 		instance.Details = []problems.Detail{{Name: "notes", Text: strings.Join(d.notes, "; ")}}
@@ -175,10 +173,11 @@ const (
 )
 
 func (l *Level) contact(x []float64, i int) int {
-	switch lower, upper := l.bounds(i); {
-	case x[i] <= lower:
+	switch {
+	case l.Box.Lower == nil:
+	case x[i] <= l.Box.Lower[i]:
 		return atLower
-	case x[i] >= upper:
+	case x[i] >= l.Box.Upper[i]:
 		return atUpper
 	}
 	return inside

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/internal/blocks"
-	"github.com/magma-opt/magma/levels/internal/stencil"
+	"github.com/magma-opt/magma/levels/qp/internal/blocks"
+	"github.com/magma-opt/magma/levels/qp/internal/stencil"
 )
 
 // Product is P'TQTP, where the diagonal matrix T is 0 at the variables that are

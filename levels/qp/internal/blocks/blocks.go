@@ -2,8 +2,8 @@ package blocks
 
 import "github.com/magma-opt/magma/framework/linalg"
 
-// Max is the most blocks that a loop is cut into.
-const Max = 64
+// most is the largest number of blocks that a loop is cut into.
+const most = 64
 
 // grain is the number of entries that is worth a block of its own.
 const grain = 1 << 14
@@ -11,7 +11,7 @@ const grain = 1 << 14
 // Split returns the number and the size of the blocks for the columns of a,
 // which are also its rows if it is symmetric.
 func Split(a *linalg.Sparse) (count, size int) {
-	count = max(1, min((a.Entries()+a.Cols)/grain, Max))
+	count = max(1, min((a.Entries()+a.Cols)/grain, most))
 	size = max(1, (a.Cols+count-1)/count)
 	return (a.Cols + size - 1) / size, size
 }

@@ -2,7 +2,7 @@
 // SIAM J. Optim. 2, 1992). It finds the optimal face in a few tens of
 // factorisations, however ill-conditioned or singular the matrix is.
 
-package smoothers
+package qp
 
 import (
 	"context"
@@ -11,8 +11,8 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
-// directBound is the constraint slack = sign (x[i] - value) >= 0, with its multiplier.
-type directBound struct {
+// inequality is the constraint slack = sign (x[i] - value) >= 0, with its multiplier.
+type inequality struct {
 	i                 int
 	sign, value       float64
 	slack, multiplier float64
@@ -20,24 +20,24 @@ type directBound struct {
 	aim, dSlack, dMultiplier float64
 }
 
-type directInterior struct {
+type interiorSpace struct {
 	y      []float64
-	bounds []directBound
+	bounds []inequality
 }
 
 // interiorPoint replaces x with a point on the face that the central path leads
 // to, if that is better.
-func (d *directSolver) interiorPoint(ctx context.Context, x []float64) {
+func (d *solver) interiorPoint(ctx context.Context, x []float64) {
 	const iterations, reduction = 80, 1e-18
 	y, bounds := d.startInside(x)
-	first := directGap(bounds, 0)
+	first := meanGap(bounds, 0)
 	for range iterations {
-		gap := directGap(bounds, 0)
+		gap := meanGap(bounds, 0)
 		if !(gap > reduction*first) || !d.factorBarrier(ctx) {
 			break
 		}
 		d.Eval(d.grad, y)
-		centring := math.Pow(directGap(bounds, min(1, d.barrierStep()))/gap, 3)
+		centring := math.Pow(meanGap(bounds, min(1, d.barrierStep()))/gap, 3)
 		for k, b := range bounds {
 			bounds[k].aim = centring*gap - b.dSlack*b.dMultiplier
 		}
@@ -49,7 +49,7 @@ func (d *directSolver) interiorPoint(ctx context.Context, x []float64) {
 		}
 	}
 	for _, b := range bounds {
-		if b.multiplier > d.Diagonal[b.i]*b.slack {
+		if b.multiplier > d.diagonal[b.i]*b.slack {
 			y[b.i] = b.value
 		}
 	}
@@ -61,11 +61,11 @@ func (d *directSolver) interiorPoint(ctx context.Context, x []float64) {
 
 // startInside moves x off its bounds by a distance that is typical of x and of the
 // gradient once Q is scaled to a unit diagonal, and centres the multipliers.
-func (d *directSolver) startInside(x []float64) ([]float64, []directBound) {
+func (d *solver) startInside(x []float64) ([]float64, []inequality) {
 	y, bounds := append(d.interior.y[:0], x...), d.interior.bounds[:0]
 	d.Eval(d.grad, x)
 	energy := 0.0
-	for i, own := range d.Diagonal {
+	for i, own := range d.diagonal {
 		if d.free[i] = own > 0 && d.Box.Lower[i] < d.Box.Upper[i]; d.free[i] {
 			energy += (own*x[i]*x[i] + d.grad[i]*d.grad[i]/own) / float64(len(x))
 		}
@@ -75,20 +75,20 @@ func (d *directSolver) startInside(x []float64) ([]float64, []directBound) {
 			continue
 		}
 		lower, upper := d.Box.Lower[i], d.Box.Upper[i]
-		margin := min((upper-lower)/2, math.Sqrt(energy/d.Diagonal[i]))
+		margin := min((upper-lower)/2, math.Sqrt(energy/d.diagonal[i]))
 		y[i] = min(max(y[i], lower+margin), upper-margin)
-		for _, b := range [...]directBound{{i: i, sign: 1, value: lower}, {i: i, sign: -1, value: upper}} {
+		for _, b := range [...]inequality{{i: i, sign: 1, value: lower}, {i: i, sign: -1, value: upper}} {
 			if b.slack = max(margin, b.sign*(y[i]-b.value)); !math.IsInf(b.value, 0) {
 				b.multiplier = energy / b.slack
 				bounds = append(bounds, b)
 			}
 		}
 	}
-	d.interior = directInterior{y, bounds}
+	d.interior = interiorSpace{y, bounds}
 	return y, bounds
 }
 
-func (d *directSolver) factorBarrier(ctx context.Context) bool {
+func (d *solver) factorBarrier(ctx context.Context) bool {
 	for i, free := range d.free {
 		if d.shift[i] = 0; !free {
 			d.shift[i] = math.Inf(1)
@@ -102,14 +102,14 @@ func (d *directSolver) factorBarrier(ctx context.Context) bool {
 
 // barrierStep finds the Newton step for the present aims, and returns the length
 // at which a slack or a multiplier would reach 0.
-func (d *directSolver) barrierStep() float64 {
+func (d *solver) barrierStep() float64 {
 	for i, g := range d.grad {
 		d.step[i] = -g
 	}
 	for _, b := range d.interior.bounds {
 		d.step[b.i] += b.sign * b.aim / b.slack
 	}
-	d.cholesky.Solve(d.step)
+	d.cholesky.solve(d.step)
 	fastest := 0.0
 	for k := range d.interior.bounds {
 		b := &d.interior.bounds[k]
@@ -120,8 +120,8 @@ func (d *directSolver) barrierStep() float64 {
 	return 1 / fastest
 }
 
-// directGap returns the mean of slack * multiplier after a step of the given length.
-func directGap(bounds []directBound, length float64) (sum float64) {
+// meanGap returns the mean of slack * multiplier after a step of the given length.
+func meanGap(bounds []inequality, length float64) (sum float64) {
 	for _, b := range bounds {
 		sum += (b.slack + length*b.dSlack) * (b.multiplier + length*b.dMultiplier)
 	}

@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/internal/stencil"
+	"github.com/magma-opt/magma/levels/qp/internal/stencil"
 )
 
 // space is the work space of one thread.

@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/internal/blocks"
+	"github.com/magma-opt/magma/levels/qp/internal/blocks"
 )
 
 // Matrix is a sparse symmetric matrix that is ready for products and sweeps.
