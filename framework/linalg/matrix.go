@@ -37,7 +37,7 @@ const (
 	RowMajor
 )
 
-// Kernels names the instruction set in use: "AVX-512", "AVX2" or "Go".
+// Kernels names the instruction set in use, such as "AVX2", or is "Go".
 func Kernels() string { return kernel.Name() }
 
 // Residual adds A x to r and then sets grad = A' r. A matrix stored by rows

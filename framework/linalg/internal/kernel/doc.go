@@ -18,9 +18,10 @@ const (
 	plain set = iota
 	avx2
 	avx512
+	vnni // AVX-512 with its byte products
 )
 
 var inUse = detect()
 
 // Name returns the name of the instruction set in use.
-func Name() string { return [...]string{"Go", "AVX2", "AVX-512"}[inUse] }
+func Name() string { return [...]string{"Go", "AVX2", "AVX-512", "AVX-512 VNNI"}[inUse] }

@@ -13,6 +13,9 @@ import (
 func detect() set {
 	switch x := &cpu.X86; {
 	case x.HasAVX512F && x.HasAVX512DQ && x.HasAVX512BW && x.HasAVX512VL:
+		if x.HasAVX512VNNI {
+			return vnni
+		}
 		return avx512
 	case x.HasAVX2 && x.HasFMA:
 		return avx2
@@ -39,7 +42,7 @@ func dotPrefix(a, b []float64) (float64, int) {
 	to := whole(0, len(a), 16)
 	switch {
 	case to == 0:
-	case inUse == avx512:
+	case inUse >= avx512:
 		dotFloatAVX512(&sum, &a[0], &b[0], 0, to)
 	default:
 		dotFloatAVX2(&sum, &a[0], &b[0], 0, to)
@@ -51,7 +54,7 @@ func axpyPrefix(dst []float64, weight float64, x []float64) int {
 	to := whole(0, len(dst), 8)
 	switch {
 	case to == 0:
-	case inUse == avx512:
+	case inUse >= avx512:
 		axpyFloatAVX512(&dst[0], &weight, &x[0], 0, to)
 	default:
 		axpyFloatAVX2(&dst[0], &weight, &x[0], 0, to)
@@ -63,11 +66,11 @@ func dot4Prefix[T Element](sum *[4]float64, lines *[4][]T, v []float64) int {
 	to := whole(0, len(v), 8)
 	switch {
 	case to == 0:
-	case isByte[T]() && inUse == avx512:
+	case isByte[T]() && inUse >= avx512:
 		dot4ByteAVX512(sum, cast[[4][]uint8](lines), &v[0], 0, to)
 	case isByte[T]():
 		dot4ByteAVX2(sum, cast[[4][]uint8](lines), &v[0], 0, to)
-	case inUse == avx512:
+	case inUse >= avx512:
 		dot4FloatAVX512(sum, cast[[4][]float64](lines), &v[0], 0, to)
 	default:
 		dot4FloatAVX2(sum, cast[[4][]float64](lines), &v[0], 0, to)
@@ -79,11 +82,11 @@ func axpy4Prefix[T Element](dst []float64, weight *[4]float64, lines *[4][]T, fr
 	to := whole(from, len(dst), 8)
 	switch {
 	case to == from:
-	case isByte[T]() && inUse == avx512:
+	case isByte[T]() && inUse >= avx512:
 		axpy4ByteAVX512(&dst[0], weight, cast[[4][]uint8](lines), from, to)
 	case isByte[T]():
 		axpy4ByteAVX2(&dst[0], weight, cast[[4][]uint8](lines), from, to)
-	case inUse == avx512:
+	case inUse >= avx512:
 		axpy4FloatAVX512(&dst[0], weight, cast[[4][]float64](lines), from, to)
 	default:
 		axpy4FloatAVX2(&dst[0], weight, cast[[4][]float64](lines), from, to)
@@ -92,6 +95,11 @@ func axpy4Prefix[T Element](dst []float64, weight *[4]float64, lines *[4][]T, fr
 }
 
 func tilePrefix[T Element](sum *[3][4]float64, a *[3][]T, b *[4][]T, from, to int) int {
+	if isByte[T]() && inUse == vnni {
+		end := whole(from, to, 64)
+		tileByteVNNI(sum, cast[[3][]uint8](a), cast[[4][]uint8](b), from, end, 1<<(to-end)-1)
+		return to
+	}
 	step := 8
 	if isByte[T]() {
 		step = 32
@@ -99,11 +107,11 @@ func tilePrefix[T Element](sum *[3][4]float64, a *[3][]T, b *[4][]T, from, to in
 	to = whole(from, to, step)
 	switch {
 	case to == from:
-	case isByte[T]() && inUse == avx512:
+	case isByte[T]() && inUse >= avx512:
 		tileByteAVX512(sum, cast[[3][]uint8](a), cast[[4][]uint8](b), from, to)
 	case isByte[T]():
 		tileByteAVX2(sum, cast[[3][]uint8](a), cast[[4][]uint8](b), from, to)
-	case inUse == avx512:
+	case inUse >= avx512:
 		tileFloatAVX512(sum, cast[[3][]float64](a), cast[[4][]float64](b), from, to)
 	default:
 		tileFloatAVX2(sum, cast[[3][]float64](a), cast[[4][]float64](b), from, to)
@@ -116,7 +124,7 @@ func addSquaresPrefix[T Element](dst []float64, x []T) int {
 	switch {
 	case to == 0 || isByte[T]():
 		return 0
-	case inUse == avx512:
+	case inUse >= avx512:
 		addSquaresFloatAVX512(&dst[0], cast[float64](&x[0]), 0, to)
 	default:
 		addSquaresFloatAVX2(&dst[0], cast[float64](&x[0]), 0, to)

@@ -57,3 +57,6 @@ func axpyFloatAVX512(dst *float64, weight *float64, x *float64, from int, to int
 
 //go:noescape
 func addSquaresFloatAVX512(dst *float64, x *float64, from int, to int)
+
+//go:noescape
+func tileByteVNNI(sum *[3][4]float64, a *[3][]uint8, b *[4][]uint8, from int, to int, tail uint64)

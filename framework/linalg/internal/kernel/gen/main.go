@@ -27,6 +27,7 @@ func main() {
 		target{wide: wide}.axpy()
 		target{wide: wide}.addSquares()
 	}
+	tileVNNI()
 	Generate()
 }
 
