@@ -3,8 +3,8 @@ package builtin
 import (
 	"os"
 
-	"github.com/magma-opt/magma/operators"
 	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/plugins/sdk"
 	"github.com/magma-opt/magma/problems/boxqp"
 	"github.com/magma-opt/magma/problems/bucket"
@@ -21,21 +21,12 @@ func Problems() sdk.Part {
 	)
 }
 
-// Operators returns the built-in operators.
-func Operators() sdk.Part {
-	return part.Stock(
-		sdk.Operator("full-weighting", "linear interpolation on a grid of 1, 2 or 3 dimensions", operators.FullWeighting{}),
-		sdk.Operator("aggregation", "groups variables that are strongly coupled or correlated, in any order", operators.Aggregation{}),
-		sdk.Operator("support", "picks the variables in use and those with the highest scores", operators.Support{}),
-	)
-}
-
 // ServeIfAsked serves the built-in parts and exits if a host started this
 // process for that. A program that uses package host calls it first in main,
 // and a test in TestMain.
 func ServeIfAsked() {
 	if len(os.Args) > 1 && os.Args[1] == part.ServeFlag {
-		sdk.Serve(Problems(), Operators())
+		sdk.Serve(Problems(), stock.Operators())
 		os.Exit(0)
 	}
 }

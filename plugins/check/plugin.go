@@ -7,11 +7,10 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/framework/params"
 	"github.com/magma-opt/magma/plugins/host"
+	"github.com/magma-opt/magma/plugins/internal/part"
 )
 
 // Plugin starts a plugin, given its path, its name or the name of one part, and
@@ -53,27 +52,16 @@ type inspector struct {
 	ended   bool // the plugin has failed
 }
 
-// key returns the parameter of p that a setting names, or "".
-func key(p host.Part, setting string) string {
-	prefix, key, dotted := strings.Cut(setting, ".")
-	if !dotted {
-		prefix, key = string(host.Problem), setting
+// valuesFor returns the settings that are meant for p. A problem's need no prefix.
+func valuesFor(p host.Part, set map[string]string) map[string]string {
+	prefixes := []string{p.Name + ".", string(p.Kind) + "."}
+	if p.Kind == host.Problem {
+		prefixes = append(prefixes, "")
 	}
-	if (prefix == p.Name || prefix == string(p.Kind)) && slices.ContainsFunc(p.Params, func(q params.Param) bool { return q.Name == key }) {
-		return key
-	}
-	return ""
+	return part.Values(set, p.Params, prefixes...)
 }
 
-func (r *inspector) values(p host.Part) map[string]string {
-	values := map[string]string{}
-	for _, setting := range slices.Sorted(maps.Keys(r.set)) {
-		if key := key(p, setting); key != "" {
-			values[key] = r.set[setting]
-		}
-	}
-	return values
-}
+func (r *inspector) values(p host.Part) map[string]string { return valuesFor(p, r.set) }
 
 func (r *inspector) validate() error {
 	if len(r.Parts) == 0 {
@@ -84,7 +72,7 @@ func (r *inspector) validate() error {
 		parts = slices.Concat(parts, r.Problems)
 	}
 	for _, setting := range slices.Sorted(maps.Keys(r.set)) {
-		if !slices.ContainsFunc(parts, func(p host.Part) bool { return key(p, setting) != "" }) {
+		if !slices.ContainsFunc(parts, func(p host.Part) bool { return len(valuesFor(p, map[string]string{setting: ""})) > 0 }) {
 			return fmt.Errorf("no part under test has the parameter %q (see magma plugin describe %s)", setting, r.Parts[0].Name)
 		}
 	}
@@ -137,7 +125,7 @@ func broken(l framework.Level) bool {
 
 // onProblems checks a part that works on levels: on the problems that were given
 // parameters or, if none was, on all.
-func (r *inspector) onProblems(s *suite, part host.Part) error {
+func (r *inspector) onProblems(s *suite, subject host.Part) error {
 	problems := slices.DeleteFunc(slices.Clone(r.Problems), func(p host.Part) bool { return len(r.values(p)) == 0 })
 	if len(problems) == 0 {
 		problems = r.Problems
@@ -152,7 +140,7 @@ func (r *inspector) onProblems(s *suite, part host.Part) error {
 		if err != nil {
 			return err
 		}
-		checks, err := r.checks(part)
+		checks, err := r.checks(subject)
 		if err != nil {
 			return err
 		}
@@ -171,12 +159,12 @@ func (r *inspector) onProblems(s *suite, part host.Part) error {
 	return nil
 }
 
-func (r *inspector) checks(part host.Part) (func(*probe), error) {
+func (r *inspector) checks(subject host.Part) (func(*probe), error) {
 	var bind binder
 	var err error
-	switch values := r.values(part); part.Kind {
+	switch values := r.values(subject); subject.Kind {
 	case host.CoarseModel:
-		pairings, err := r.pairings(part.Name, values)
+		pairings, err := r.pairings(subject.Name, values)
 		return func(p *probe) {
 			for _, pair := range pairings {
 				p.model(pair.model, pair.op)
@@ -185,12 +173,12 @@ func (r *inspector) checks(part host.Part) (func(*probe), error) {
 	case host.Smoother:
 		var s framework.Smoother
 		bind = func(framework.Level) (pre, post framework.Step, err error) { return nil, nil, nil }
-		if s, err = r.Smoother(r.ctx, part.Name, values); s != nil {
+		if s, err = r.Smoother(r.ctx, subject.Name, values); s != nil {
 			bind = s.SmoothOn
 		}
 	default:
 		var s framework.CoarseSolver
-		s, err = r.CoarseSolver(r.ctx, part.Name, values)
+		s, err = r.CoarseSolver(r.ctx, subject.Name, values)
 		bind = solving(s)
 	}
 	var models []pairing

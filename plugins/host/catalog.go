@@ -21,12 +21,8 @@ import (
 type Config struct {
 	// InProcess runs the built-in parts in the host, and refuses the others.
 	InProcess bool
-	// Inline sends vectors inside the calls, as is done where there is no shared memory.
-	Inline bool
 	// Logger receives each plugin's log under its name. The default discards it.
 	Logger hclog.Logger
-	// Executable serves the built-in parts. The default is the host's own.
-	Executable string
 	// Dirs are searched for plugins. The default is MAGMA_PLUGIN_PATH, the folder
 	// of the host's executable, and magma/plugins in the user's config folder.
 	Dirs []string
@@ -37,6 +33,8 @@ type Config struct {
 	// it has that digest. The default is MAGMA_PLUGIN_PINS, or else
 	// magma/plugins.sha256 in the user's config folder, if it exists.
 	Pins string
+
+	inline bool // vectors go inside the calls, as where there is no shared memory
 }
 
 // Kind is the role of a part.
@@ -89,7 +87,7 @@ func NewCatalog(config Config) *Catalog {
 	if config.Logger == nil {
 		config.Logger = hclog.NewNullLogger()
 	}
-	c := &Catalog{config: config, linked: part.All(builtin.Problems(), builtin.Operators(), stock.Parts())}
+	c := &Catalog{config: config, linked: part.All(builtin.Problems(), stock.Operators(), stock.Parts())}
 	for _, p := range c.linked {
 		list, _ := params.Describe(p.Value) // Part.With reports the same error.
 		c.builtIn = append(c.builtIn, Part{Kind: p.Kind, Name: p.Name, Summary: p.Summary, Params: list, Source: BuiltIn, uses: part.UsesOf(p.Value)})

@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/framework/params"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/problems"
@@ -112,26 +111,18 @@ func recipeFor(c Choice, recipes []problems.Recipe, scores func(operator string)
 	return generic
 }
 
-// answersTo reports whether prefix, in "prefix.key", stands for p.
-func (p Part) answersTo(prefix string) bool {
-	return prefix == p.Name || prefix == string(p.Kind) || p.Kind == Method && p.Name == "magma-classic" && prefix == "magma"
-}
-
-// takes returns the parameter of p that a setting names, if there is one.
-func (p Part) takes(setting string) (key string, ok bool) {
-	prefix, key, _ := strings.Cut(setting, ".")
-	return key, p.answersTo(prefix) && slices.ContainsFunc(p.Params, func(q params.Param) bool { return q.Name == key })
+// prefixes returns the ways in which a setting that is meant for p may start.
+func (p Part) prefixes() []string {
+	prefixes := []string{p.Name + ".", string(p.Kind) + "."}
+	if p.Kind == Method && p.Name == "magma-classic" {
+		prefixes = append(prefixes, "magma.")
+	}
+	return prefixes
 }
 
 // values returns the settings that are meant for p.
 func (p Part) values(set map[string]string) map[string]string {
-	values := map[string]string{}
-	for _, setting := range slices.Sorted(maps.Keys(set)) {
-		if key, ok := p.takes(setting); ok {
-			values[key] = set[setting]
-		}
-	}
-	return values
+	return part.Values(set, p.Params, p.prefixes()...)
 }
 
 // checkSettings refuses a setting that none of the parts takes.
@@ -145,7 +136,7 @@ func checkSettings(set map[string]string, parts []Part) error {
 		known := false
 		for _, p := range parts {
 			names = append(names, p.Name)
-			if p.answersTo(prefix) {
+			if slices.Contains(p.prefixes(), prefix+".") {
 				known = true
 				for _, q := range p.Params {
 					keys = append(keys, q.Name)

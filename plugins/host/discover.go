@@ -167,9 +167,10 @@ func (c *Catalog) start(ctx context.Context, group *proxy.Group, e *executable, 
 	spec := process.Spec{Name: name, Logger: c.config.Logger.Named(name)}
 	if e == nil {
 		self, err := os.Executable()
-		if spec.Path, spec.Args = cmp.Or(c.config.Executable, self), []string{part.ServeFlag}; spec.Path == "" {
+		if err != nil {
 			return nil, fmt.Errorf("%w: plugin %s needs magma's own executable: %w", framework.PluginFailure, name, err)
 		}
+		spec.Path, spec.Args = self, []string{part.ServeFlag}
 		return group.Start(ctx, spec)
 	}
 	spec.Name, spec.Path, spec.Attach = fmt.Sprintf("%s (%s)", name, e.path), e.path, e.attach

@@ -98,7 +98,7 @@ func (c *Catalog) newSession(ctx context.Context, source *executable, name strin
 	if c.config.InProcess && source != nil {
 		return nil, notInProcess(source)
 	}
-	s = &Session{catalog: c, source: source, operators: map[string]*proxy.Plugin{}, group: proxy.NewGroup(c.config.Inline || c.config.InProcess)}
+	s = &Session{catalog: c, source: source, operators: map[string]*proxy.Plugin{}, group: proxy.NewGroup(c.config.inline || c.config.InProcess)}
 	if !c.config.InProcess {
 		if s.home, err = c.start(ctx, s.group, source, name); err != nil {
 			s.Close()

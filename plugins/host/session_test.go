@@ -63,14 +63,14 @@ func TestBuiltInsGiveTheSameBitsEveryWay(t *testing.T) {
 			choices = append(choices, host.Choice{Method: "apcg"}, host.Choice{Method: "svrg"})
 		}
 		var want []*framework.Result
-		for _, config := range []host.Config{{InProcess: true}, {}, {Inline: true}} {
+		for k, config := range []host.Config{{InProcess: true}, {}, host.Config{}.Inline(true)} {
 			s := open(t, host.NewCatalog(config), problem, v, choices...)
 			for i, choice := range choices {
 				r, _ := solve(t.Context(), t, s, choice, framework.Settings{MaxIterations: 8, Seed: 7})
 				if config.InProcess {
 					want = append(want, r)
 				}
-				wantSame(t, fmt.Sprintf("%s, %+v, inline %v", problem, choice, config.Inline), r, want[i])
+				wantSame(t, fmt.Sprintf("%s, %+v, inline %v", problem, choice, k == 2), r, want[i])
 			}
 		}
 		if want[0].Status != framework.Converged || want[0].Accepted == 0 {
@@ -105,7 +105,7 @@ func TestLargeVectorsCrossBitForBit(t *testing.T) {
 	x[1], x[2] = math.Copysign(0, -1), math.SmallestNonzeroFloat64
 	f := (&chain{Size: n}).Eval(want, x)
 	for _, inline := range []bool{false, true} {
-		c := host.NewCatalog(host.Config{Dirs: []string{install(t, "chain")}, Inline: inline})
+		c := host.NewCatalog(host.Config{Dirs: []string{install(t, "chain")}}.Inline(inline))
 		s := open(t, c, "chain", values{"size": fmt.Sprint(n)})
 		for range 2 {
 			level := must(s.SetUp(t.Context())).Level
@@ -176,7 +176,7 @@ func TestInspectionShowsChangedInputs(t *testing.T) {
 	ctx := t.Context()
 	for _, inline := range []bool{false, true} {
 		path := must(filepath.Glob(filepath.Join(install(t, "chain"), "*")))[0]
-		in := must(host.NewCatalog(host.Config{Dirs: []string{}, Inline: inline}).Inspect(ctx, path))
+		in := must(host.NewCatalog(host.Config{Dirs: []string{}}.Inline(inline)).Inspect(ctx, path))
 		defer in.Close()
 		if err := in.Load(ctx, "chain", values{"fault": "write", "size": "500"}); err != nil || len(in.Parts) != 3 {
 			t.Fatal(err, in.Parts)
@@ -193,7 +193,7 @@ func TestInspectionShowsChangedInputs(t *testing.T) {
 func BenchmarkCall(b *testing.B) {
 	for name, inline := range map[string]bool{"shared": false, "inline": true} {
 		b.Run(name, func(b *testing.B) {
-			s := open(b, host.NewCatalog(host.Config{Dirs: []string{install(b, "chain")}, Inline: inline}), "chain", values{"size": "1"})
+			s := open(b, host.NewCatalog(host.Config{Dirs: []string{install(b, "chain")}}.Inline(inline)), "chain", values{"size": "1"})
 			level := must(s.SetUp(b.Context())).Level
 			x := framework.NewVector(level)
 			for b.Loop() {

@@ -28,7 +28,7 @@ const (
 
 // Mailboxes returns those of a slot, or nil if there are none.
 func (m *Memory) Mailboxes(slot int) (calls, replies *Mailbox) {
-	if m == nil || !haveFutex || slot <= HostSlot || slot >= Slots {
+	if m == nil || !haveFutex || slot <= HostSlot || slot >= slots {
 		return nil, nil
 	}
 	at := 2 * slot * mailboxSize

@@ -9,10 +9,10 @@ import (
 // the host's. Slot s has region 2s for kept arrays and 2s+1 for scratch.
 const (
 	HostSlot = 1
-	Slots    = 8
+	slots    = 8
 
 	regionSize uint64 = 8 << 30
-	fileSize          = 2 * Slots * regionSize
+	fileSize          = 2 * slots * regionSize
 )
 
 // Memory is the mapped file. A nil *Memory contains nothing.
@@ -20,7 +20,7 @@ type Memory struct {
 	file *os.File
 	data []byte
 	// ready is how far each region is known to be in this process's page tables.
-	ready [2 * Slots]uint64
+	ready [2 * slots]uint64
 }
 
 // File returns the file for a plugin to inherit.
@@ -59,7 +59,7 @@ type Heap struct {
 
 // Heaps returns those of a slot, or nil if there is no such slot.
 func (m *Memory) Heaps(slot int) (kept, scratch *Heap) {
-	if m == nil || slot < HostSlot || slot >= Slots {
+	if m == nil || slot < HostSlot || slot >= slots {
 		return nil, nil
 	}
 	start := 2 * uint64(slot) * regionSize

@@ -1,2 +1,2 @@
-// Package stock lists the parts that every SDK binary can run beside its data.
+// Package stock lists the parts that come with magma, other than the problems.
 package stock

@@ -3,6 +3,7 @@ package stock
 import (
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/levels"
+	"github.com/magma-opt/magma/operators"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/smoothers"
 )
@@ -38,6 +39,16 @@ func Parts() part.Group {
 		method("agm", "accelerated gradient and mirror steps, on one level", framework.AGM{}),
 		method("apcg", "accelerated block coordinate descent, for lasso and bucket", smoothers.APCG{}),
 		method("svrg", "proximal stochastic gradient with variance reduction, for lasso and bucket", smoothers.SVRG{}),
+	)
+}
+
+// Operators returns the built-in operators. They run in a process of their own,
+// so they are not among the Parts that every plugin serves.
+func Operators() part.Group {
+	return part.Stock(
+		part.Of(part.Operator, "full-weighting", "linear interpolation on a grid of 1, 2 or 3 dimensions", operators.FullWeighting{}),
+		part.Of(part.Operator, "aggregation", "groups variables that are strongly coupled or correlated, in any order", operators.Aggregation{}),
+		part.Of(part.Operator, "support", "picks the variables in use and those with the highest scores", operators.Support{}),
 	)
 }
 
