@@ -36,6 +36,16 @@ func (s size) matrices(seed uint64) (pixels []uint8, values []float64) {
 	return pixels, values
 }
 
+// sizedCases returns a case for each size, named by its number of images.
+func sizedCases(prefix string, run func(context.Context, printer, size) error, sizes []size) (cases []benchCase) {
+	for _, s := range sizes {
+		cases = append(cases, benchCase{fmt.Sprint(prefix, s.images), s.tier, "", func(ctx context.Context, row printer) error {
+			return run(ctx, row, s)
+		}})
+	}
+	return cases
+}
+
 // clock returns the median seconds of a call, after one that warms up.
 func (b *bench) clock(call func()) float64 {
 	call()
@@ -63,11 +73,7 @@ func (b *bench) gradientTable() table {
 			"and against one SIMD pass over the same bytes on all cores.",
 		header: []string{"Size", "Storage", "Gradient", "gonum", "Ratio", "Plain read", "Gradient over read"},
 	}
-	for _, s := range []size{{50, 400, inQuick}, {200, 8824, inFull}} {
-		t.cases = append(t.cases, benchCase{fmt.Sprint("gradient-", s.images), s.tier, "", func(ctx context.Context, row printer) error {
-			return b.gradientRows(ctx, row, s)
-		}})
-	}
+	t.cases = sizedCases("gradient-", b.gradientRows, []size{{50, 400, inQuick}, {200, 8824, inFull}})
 	return t
 }
 
@@ -134,11 +140,7 @@ func (b *bench) gramTable() table {
 		header: []string{"Size", "Ours, float64", "Ours, 8-bit", "BLAS", "Float64 over BLAS", "8-bit over BLAS"},
 		peers:  []peer.Peer{peer.NumPy},
 	}
-	for _, s := range []size{{40, 100, inQuick}, {180, 500, inFull}, {45, 1500, inFull}} {
-		t.cases = append(t.cases, benchCase{fmt.Sprint("gram-", s.images), s.tier, "", func(ctx context.Context, row printer) error {
-			return b.gramRow(ctx, row, s)
-		}})
-	}
+	t.cases = sizedCases("gram-", b.gramRow, []size{{40, 100, inQuick}, {180, 500, inFull}, {45, 1500, inFull}})
 	return t
 }
 

@@ -88,9 +88,8 @@ const hidden = 0.3
 // Generate writes generated faces as a gallery and an occluded probe.
 func (f *Folder) Generate(side, images int, seed uint64) (gallery, probe string) {
 	faces := synthetic.Faces{Width: side, Height: side, Images: images, People: min(images, max(38, images/64)), Seed: seed}
-	data, _, _ := faces.Dictionary().Raw()
-	for j := range images {
-		f.image(fmt.Sprintf("gallery/%04d/%06d.pgm", faces.Person(j), j), side, data[j*side*side:][:side*side])
+	if f.Err == nil {
+		f.Err = faces.WriteGallery(f.Path("gallery"))
 	}
 	return f.Path("gallery"), f.image("probe.pgm", side, faces.ProbePixels(faces.People/2, hidden))
 }

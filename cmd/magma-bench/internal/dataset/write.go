@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strconv"
 
+	"github.com/magma-opt/magma/cmd/internal/synthetic"
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
@@ -122,10 +123,7 @@ func (f *Folder) Market(name string, q *linalg.Sparse) string {
 // image writes a PGM file and returns its path.
 func (f *Folder) image(name string, width int, pixels []uint8) string {
 	if f.Err == nil {
-		f.Err = os.MkdirAll(filepath.Dir(f.Path(name)), 0o700)
+		f.Err = synthetic.Faces{Width: width, Height: len(pixels) / width}.WriteImage(f.Path(name), pixels)
 	}
-	return f.create(name, func(w *bufio.Writer) {
-		fmt.Fprintf(w, "P5\n%d %d\n255\n", width, len(pixels)/width)
-		put(w, pixels)
-	})
+	return f.Path(name)
 }
