@@ -56,7 +56,7 @@ func (f *finder) findHeader(first int) (int, error) {
 	case first+1 == len(f.rows):
 	case f.isAskedFor(r), f.isQuotedAlone(first), f.isCorner(r):
 		return first, nil
-	case f.isAxis(r):
+	case f.isAxis(r, f.rows[first+1]):
 		return 0, ambiguous(r, "rises in even steps, as numbers that name columns do")
 	case isRange(r.cells) && (f.width > 4 || f.width > 1 && bytes.IndexByte(f.rows[first+1].Text, '.') >= 0):
 		return 0, ambiguous(r, "counts the columns, as pandas does for a table without names")
@@ -152,13 +152,18 @@ func (f *finder) isCorner(r row) bool {
 	return f.labelled && (isIdentifier(name) || isRowNames(name))
 }
 
-// isAxis reports whether a row is a word and then numbers like wavelengths or
-// years. The word would mark a header, if its column were not text.
-func (f *finder) isAxis(r row) bool {
-	if r.numeric[0] || f.width < 4 || r.numbers != f.width-1 {
+// isAxis reports whether a row holds numbers like wavelengths or years. It must
+// also start with a word, which would mark a header if its column were not
+// text, or be large whole numbers above a row with fractions.
+func (f *finder) isAxis(r, next row) bool {
+	if f.width < 4 || r.numbers < f.width-1 || r.numbers == f.width-1 && r.numeric[0] {
 		return false
 	}
 	at := func(j int) float64 { v, _ := r.cells[j].number('.'); return v }
+	hasMark := func(c cell) bool { return bytes.ContainsAny(c.text, ".,") }
+	if r.numeric[0] && (at(1) < 100 || slices.ContainsFunc(r.cells, hasMark) || !slices.ContainsFunc(next.cells, hasMark) || at(1)-at(0) != at(2)-at(1)) {
+		return false
+	}
 	for j := 3; j < f.width; j++ {
 		if at(j)-at(j-1) != at(2)-at(1) {
 			return false
