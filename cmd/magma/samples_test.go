@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"math/rand/v2"
@@ -73,8 +72,7 @@ func writeFaces(in func(string) string) error {
 	for name, pixels := range images {
 		floats.Scale(1/floats.Max(pixels), pixels)
 		errs = append(errs, os.MkdirAll(filepath.Dir(in(name)), 0o777))
-		var png bytes.Buffer
-		errs = append(errs, (&files.Image{Width: f.Width, Height: f.Height, Pix: pixels}).EncodePNG(&png), os.WriteFile(in(name), png.Bytes(), 0o666))
+		errs = append(errs, files.WritePNG(in(name), &files.Image{Width: f.Width, Height: f.Height, Pix: pixels}))
 	}
 	return errors.Join(errs...)
 }

@@ -7,7 +7,6 @@ import (
 	"image/png"
 	"io"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,9 +45,6 @@ func ReadImage(path string, opts Options) (*Image, error) {
 	return img, nil
 }
 
-// Unit returns a copy of the pixels with unit 2-norm. A black image stays zero.
-func (img *Image) Unit() []float64 { return normalize(slices.Clone(img.Pix)) }
-
 func normalize(v []float64) []float64 {
 	floats.Scale(unitScale(floats.Dot(v, v)), v)
 	return v
@@ -62,8 +58,7 @@ func unitScale(squares float64) float64 {
 	return 1 / math.Sqrt(squares)
 }
 
-// EncodePNG writes the image as an 8-bit PNG, clipping pixels to [0, 1].
-func (img *Image) EncodePNG(w io.Writer) error {
+func (img *Image) encodePNG(w io.Writer) error {
 	if img.Width < 1 || img.Height < 1 || len(img.Pix) != img.Width*img.Height {
 		return fmt.Errorf("%d pixels do not make a %dx%d image", len(img.Pix), img.Width, img.Height)
 	}
@@ -76,8 +71,8 @@ func (img *Image) EncodePNG(w io.Writer) error {
 	return png.Encode(w, grey)
 }
 
-// WritePNG writes what EncodePNG gives to path, whole or not at all.
-func WritePNG(path string, img *Image) error { return WriteAtomic(path, img.EncodePNG) }
+// WritePNG writes an 8-bit PNG, whole or not at all, clipping pixels to [0, 1].
+func WritePNG(path string, img *Image) error { return WriteAtomic(path, img.encodePNG) }
 
 // decode reads an image through buffer, which the result may share.
 func (s *settings) decode(in *input, buffer *[]byte) (grey *raster.Grey, err error) {

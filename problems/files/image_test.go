@@ -93,8 +93,7 @@ func near(t *testing.T, got, want []float64) {
 func TestImageAsVector(t *testing.T) {
 	path := file(t, "P2 2 2 5 0 3 4 0")
 	near(t, must(files.ReadVector(t.Context(), path, files.Options{})), []float64{0, 0.6, 0.8, 0})
-	img := must(files.ReadImage(path, files.Options{}))
-	near(t, img.Unit(), []float64{0, 0.6, 0.8, 0})
+	near(t, must(files.ReadImage(path, files.Options{})).Pix, []float64{0, 0.6, 0.8, 0})
 	same(t, must(files.ReadVector(t.Context(), file(t, "P2 2 1 255 0 0"), files.Options{})), []float64{0, 0})
 	_, err := files.ReadImage(file(t, "1,2\n"), files.Options{})
 	refused(t, err, "not a PGM")

@@ -6,8 +6,8 @@ const (
 	// Dimension is the most rows or columns of a matrix. A sparse matrix costs
 	// memory for each even when it has no entries.
 	Dimension = 1 << 28
-	// Pixels is the most pixels in one image.
-	Pixels = 1 << 28
+	// maxPixels is the most pixels in one image.
+	maxPixels = 1 << 28
 	// Line is the most bytes in one line of text.
 	Line = 1 << 28
 
@@ -90,8 +90,8 @@ func Image(width, height int) error {
 	if width < 1 || height < 1 {
 		return fmt.Errorf("the image is %dx%d, so it has no pixels", width, height)
 	}
-	if width > Pixels/height {
-		return fmt.Errorf("the image is %dx%d, over the limit of %d pixels", width, height, Pixels)
+	if width > maxPixels/height {
+		return fmt.Errorf("the image is %dx%d, over the limit of %d pixels", width, height, maxPixels)
 	}
 	return Fit(16*float64(width*height), "the image")
 }

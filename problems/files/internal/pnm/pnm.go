@@ -79,8 +79,8 @@ func ReadHeader(data []byte) (h Header, err error) {
 	return h, limit.Image(h.Width, h.Height)
 }
 
-// Depth returns the bytes in a sample.
-func (h Header) Depth() int {
+// depth returns the bytes in a sample.
+func (h Header) depth() int {
 	if h.White > 255 {
 		return 2
 	}
@@ -95,12 +95,12 @@ func (h Header) Samples(data []byte) ([]byte, error) {
 	if h.plain {
 		return h.parse(data, count)
 	}
-	if err := limit.Holds(int64(len(body)), count, h.Depth()); err != nil {
+	if err := limit.Holds(int64(len(body)), count, h.depth()); err != nil {
 		return nil, err
 	}
 	// The format has one byte after the header, but Windows programs write
 	// two. The length tells that from a first pixel of value 10.
-	size := count * h.Depth()
+	size := count * h.depth()
 	if len(body) == size+1 && data[h.offset-1] == '\r' && body[0] == '\n' {
 		body = body[1:]
 	}
@@ -111,7 +111,7 @@ func (h Header) parse(data []byte, count int) ([]byte, error) {
 	if err := limit.Holds(int64(len(data)-h.offset+1), count, 2); err != nil {
 		return nil, err
 	}
-	samples := make([]byte, 0, count*h.Depth())
+	samples := make([]byte, 0, count*h.depth())
 	for at := h.offset; count > 0; count-- {
 		v, end, err := number(data, at)
 		if err != nil {
@@ -120,7 +120,7 @@ func (h Header) parse(data []byte, count int) ([]byte, error) {
 		if v > h.White {
 			return nil, errors.New("a pixel is above the image's maximum value")
 		}
-		if h.Depth() == 2 {
+		if h.depth() == 2 {
 			samples = append(samples, byte(v>>8))
 		}
 		samples, at = append(samples, byte(v)), end

@@ -11,8 +11,8 @@ import (
 	"github.com/magma-opt/magma/problems/files/internal/limit"
 )
 
-// Mark is the byte-order mark in UTF-8.
-const Mark = "\xef\xbb\xbf"
+// utf8Mark is the byte-order mark in UTF-8.
+const utf8Mark = "\xef\xbb\xbf"
 
 // batchSize is the text held at once: enough to share among cores, and little
 // enough to be in cache when it is parsed.
@@ -97,7 +97,7 @@ func (s *splitter) lines(data []byte, last bool) (rest []byte, err error) {
 			break
 		}
 		// Files that were joined end to end have a mark in the middle too.
-		line := Line{bytes.TrimPrefix(bytes.TrimRight(data[:end], "\r"), []byte(Mark)), s.number}
+		line := Line{bytes.TrimPrefix(bytes.TrimRight(data[:end], "\r"), []byte(utf8Mark)), s.number}
 		if s.unfinished != nil && s.unfinished(line.Text) {
 			if end == len(data) || joined == maxJoined {
 				return nil, line.Errorf("a quote is opened and never closed")

@@ -172,7 +172,7 @@ func marked(head []byte) encoding.Encoding {
 		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
 	case starts("\xfe\xff"), zeros[0] > len(head)/3 && zeros[1] <= len(head)/50:
 		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	case starts(Mark):
+	case starts(utf8Mark):
 		return encoding.Nop
 	}
 	return nil
