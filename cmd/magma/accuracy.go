@@ -38,7 +38,7 @@ func accuracyCommand(*app) *cobra.Command {
 	positiveInt(flags, &e.probes, "probes", "images to hold out (default: a fifth, and at most 100)")
 	positiveInt(flags, &e.size, "size", "images to keep in the gallery (default: all others)")
 	flags.IntSliceVar(&e.occlusions, "occlusion", []int{0, 10, 20, 30, 40, 50}, "percentages of a probe to hide, as a `list` with commas")
-	flags.Uint64Var(&e.seed, "seed", 0, "seed of the split and of the squares' places")
+	seedFlag(flags, &e.seed, "seed of the split and of the squares' places")
 	return cmd
 }
 

@@ -40,7 +40,7 @@ func demoCommand(a *app) *cobra.Command {
 		Example: "  magma demo\n  magma demo --seed 7 --fista-time 20s", ValidArgsFunction: cobra.NoFileCompletions,
 		RunE: func(cmd *cobra.Command, _ []string) error { return d.run(cmd.Context()) },
 	}
-	cmd.Flags().Uint64Var(&d.faces.Seed, "seed", 0, "seed of the generated faces")
+	seedFlag(cmd.Flags(), &d.faces.Seed, "seed of the generated faces")
 	duration(cmd.Flags(), &d.fistaTime, "fista-time", "time that FISTA is given")
 	threadsFlag(cmd.Flags())
 	return cmd

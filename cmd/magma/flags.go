@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -94,6 +96,28 @@ func positiveInt(flags *pflag.FlagSet, p *int, name, help string) {
 		return int(v), err
 	}
 	checked(flags, p, name, "int", help, "a positive whole number", parse, func(n int) bool { return n > 0 })
+}
+
+func seedFlag(flags *pflag.FlagSet, p *uint64, help string) {
+	parse := func(text string) (uint64, error) { return strconv.ParseUint(text, 10, 64) }
+	checked(flags, p, "seed", "int", help, "a whole number, 0 or more", parse, func(uint64) bool { return true })
+}
+
+// flagHint names the flag that an unknown one differs from only in its dashes
+// or its letter case, as -A and --a do from --A.
+func flagHint(cmd *cobra.Command, err error) string {
+	hint := "see " + cmd.CommandPath() + " --help"
+	unknown, ok := errors.AsType[*pflag.NotExistError](err)
+	if !ok {
+		return hint
+	}
+	typed, _, _ := strings.Cut(cmp.Or(unknown.GetSpecifiedShortnames(), unknown.GetSpecifiedName()), "=")
+	cmd.Flags().VisitAll(func(f *pflag.Flag) {
+		if strings.EqualFold(f.Name, strings.ReplaceAll(typed, "_", "-")) {
+			hint = "did you mean --" + f.Name + "?"
+		}
+	})
+	return hint
 }
 
 // duration takes a bare number as seconds.

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -123,7 +124,7 @@ func (r *request) solverFlags(cmd *cobra.Command) {
 	positiveInt(flags, &s.MaxIterations, "max-iter", "most iterations, and most cycles")
 	duration(flags, &r.job.TimeLimit, "time-limit", "most time for a solve, set-up included, such as 30s")
 	threadsFlag(flags)
-	flags.Uint64Var(&s.Seed, "seed", 0, "seed of what is random")
+	seedFlag(flags, &s.Seed, "seed of what is random")
 	flags.StringVar(&r.x0, "x0", "", "start from the vector in `file`, in the units of the answer")
 	flags.BoolVar(&r.inProcess, "in-process", false, "run the built-in parts without plugin processes")
 	flags.BoolVar(&r.json, "json", false, "print the result as JSON")
@@ -145,6 +146,9 @@ func (r *request) settle(ctx context.Context, problem host.Part) error {
 		} else {
 			j.Choice.Set[key] = text
 		}
+	}
+	if err := r.checkOwnOutputs(); err != nil {
+		return err
 	}
 	if r.inProcess {
 		r.catalog = host.NewCatalog(host.Config{InProcess: true, Logger: r.logger})
@@ -172,13 +176,33 @@ func (r *request) clock(s *result.Seconds) {
 }
 
 // inputs lists the values of the problem's parameters, among which are its files.
-func (r *request) inputs() (paths []string) {
-	for _, text := range r.values {
+func (r *request) inputs() []string { return r.inputsBut("") }
+
+func (r *request) inputsBut(except string) (paths []string) {
+	for name, text := range r.values {
+		if name == except {
+			continue
+		}
 		if paths = append(paths, text); strings.Contains(text, ":") {
 			paths = append(paths, text[:strings.LastIndex(text, ":")])
 		}
 	}
 	return paths
+}
+
+// checkOwnOutputs keeps the files that the problem writes, which are its
+// parameters named out-*, from replacing a file that the command reads.
+func (r *request) checkOwnOutputs() error {
+	for _, name := range slices.Sorted(maps.Keys(r.values)) {
+		path := r.values[name]
+		if _, err := os.Stat(path); err != nil || !strings.HasPrefix(name, "out-") {
+			continue
+		}
+		if err := checkUnused(path, append(r.inputsBut(name), r.x0)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // checkOutputs makes sure, before any work, that each path that is not empty can
@@ -191,9 +215,16 @@ func checkOutputs(inputs []string, outputs ...string) error {
 		if err := files.CheckWritable(path); err != nil {
 			return err
 		}
-		if slices.ContainsFunc(slices.Concat(inputs, outputs[:i]), func(other string) bool { return sameFile(path, other) }) {
-			return fmt.Errorf("%s: the command names this file twice, and writing it would lose data; choose another name", path)
+		if err := checkUnused(path, slices.Concat(inputs, outputs[:i])); err != nil {
+			return err
 		}
+	}
+	return nil
+}
+
+func checkUnused(output string, others []string) error {
+	if slices.ContainsFunc(others, func(other string) bool { return sameFile(output, other) }) {
+		return fmt.Errorf("%s: the command names this file twice, and writing it would lose data; choose another name", output)
 	}
 	return nil
 }

@@ -138,6 +138,8 @@ func (r *recognizer) recognize(ctx context.Context, g *faces.Gallery, path strin
 	}
 	if s.Status != framework.Converged {
 		p.Error = path + ": " + shortfall(&result.Run{Point: result.Point{Status: s.Status, Certificate: p.Certificate}})
+	} else if !explained {
+		p.Error = path + ": no image of the gallery explains any of it; try a smaller --lambda, or larger images"
 	}
 	return p, m
 }

@@ -57,7 +57,7 @@ func (a *app) root() *cobra.Command {
 	})
 	oneOf(root, root.PersistentFlags(), &level, "log-level", "least level of the plugins' logs", "trace", "debug", "info", "warn", "error", "off")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
+		return fmt.Errorf("%w (%s)", err, flagHint(cmd, err))
 	})
 	cobra.AddTemplateFunc("flagSections", flagSections)
 	root.SetUsageTemplate(usage)

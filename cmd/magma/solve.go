@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"os"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -93,7 +96,12 @@ func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 	if s.clock(&o.Seconds); s.json {
 		errs = append(errs, printJSON(o.Run))
 	} else if len(o.Levels) > 0 {
-		display.Summary(os.Stdout, &o.Run, o.Answer(), o.Names)
+		w := bufio.NewWriter(os.Stdout)
+		display.Summary(w, &o.Run, o.Answer(), o.Names)
+		errs = append(errs, w.Flush())
+	}
+	if unused := s.cycleFlags(); len(unused) > 0 && len(o.Levels) > 0 && o.Parts == (result.Parts{}) {
+		warn(fmt.Sprintf("%s runs on one level, so %s had no effect", o.Method, strings.Join(unused, " and ")))
 	}
 	if o.Status != framework.Converged {
 		message := shortfall(&o.Run)
@@ -109,6 +117,21 @@ func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 		return err
 	}
 	return gravest(o.Status)
+}
+
+// cycleFlags lists the flags that were given and that only a multilevel method reads.
+func (s *solver) cycleFlags() (names []string) {
+	c := s.job.Choice
+	for name, given := range map[string]bool{
+		"--operator": c.Operator != "", "--coarse-model": c.Model != "", "--smoother": c.Smoother != "",
+		"--coarse-solver": c.Solver != "", "--levels": c.Levels > 1, "--cycle": c.W,
+	} {
+		if given {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 // shortfall says why a run did not converge.

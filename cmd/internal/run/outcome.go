@@ -10,6 +10,7 @@ import (
 
 	"github.com/magma-opt/magma/cmd/internal/result"
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/plugins/host"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
@@ -94,11 +95,7 @@ func (o *Outcome) add(in *problems.Instance, r *framework.Result, stage, final [
 	}
 	if hasAnswer(r) {
 		answer := in.Layout.Answer(r.X)
-		for _, v := range answer {
-			if v != 0 {
-				p.Nonzeros++
-			}
-		}
+		p.Nonzeros = linalg.Nonzeros(answer)
 		o.Answers = append(o.Answers, answer)
 	}
 	if in.Stages > 0 {
