@@ -158,6 +158,20 @@ func TestAKilledOrStoppedPluginFails(t *testing.T) {
 	}
 }
 
+func TestAnOperatorKilledWhileIdleFails(t *testing.T) {
+	choice := host.Choice{Method: "magma-classic"}
+	s, settings, sent := open(t, catalog(t, "chain"), "chain", nil, choice), endless, false
+	settings.Recorder = recorder(func(e framework.Event) {
+		if e.Iteration > 3 && !sent {
+			sent = true
+			send(t, s.Plugins()[1].PID, syscall.SIGKILL)
+		}
+	})
+	r, _ := solve(t.Context(), t, s, choice, settings)
+	wantError(t, r.Cause, framework.PluginFailure, "plugin full-weighting", "killed")
+	wantBest(t, r)
+}
+
 func TestALongTempDirAndNoOtherExecutable(t *testing.T) {
 	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, "magma-plugin-spy"), []byte("#!/bin/sh\ntouch \"$TMPDIR/started\"\n"), 0o700); err != nil {

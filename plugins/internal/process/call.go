@@ -132,6 +132,7 @@ func (p *Process) receive(ctx context.Context, grace time.Duration) (*pb.Reply, 
 
 func (p *Process) read(ctx context.Context) {
 	defer close(p.replies)
+	defer p.ended.Store(true)
 	for {
 		var r *pb.Reply
 		if r, p.broken = p.stream.Recv(); p.broken != nil {
@@ -143,6 +144,15 @@ func (p *Process) read(ctx context.Context) {
 			return
 		}
 	}
+}
+
+// Lost returns the failure of a plugin whose stream has ended, and otherwise nil.
+// It makes no call, so it also finds one that died while idle.
+func (p *Process) Lost() error {
+	if !p.ended.Load() {
+		return nil
+	}
+	return p.lost(p.broken)
 }
 
 // Break is Fail for a fault after which the plugin cannot be called again.

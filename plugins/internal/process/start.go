@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -61,6 +62,7 @@ type Process struct {
 	sending sync.Mutex
 	replies chan *pb.Reply // closed when the stream ends
 	broken  error          // why it did
+	ended   atomic.Bool    // broken is final
 	link    wire.Link
 
 	last    uint64    // the id of the last call

@@ -76,6 +76,21 @@ func (g *Group) Close() {
 	*g = Group{}
 }
 
+// lost returns the failure of any plugin but the one that is being called. An
+// operator may be idle for a whole solve, and its death must not pass unseen.
+func (g *Group) lost(called *Plugin) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	for _, p := range g.plugins {
+		if p != called {
+			if err := p.Lost(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
 // newEpoch lets go of all that the last solve used.
 func (g *Group) newEpoch() {
 	g.epoch, g.operators = g.epoch+1, nil
@@ -110,6 +125,9 @@ func (p *Plugin) call(ctx context.Context, c *pb.Call, vectors ...vector) (*pb.R
 		return nil, err
 	}
 	g := p.group
+	if err := g.lost(p); err != nil {
+		return nil, err
+	}
 	defer g.scratch.Release(g.scratch.Mark())
 	c.Epoch = g.epoch
 	for _, v := range vectors {
