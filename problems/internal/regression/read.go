@@ -3,6 +3,7 @@ package regression
 import (
 	"context"
 	"fmt"
+	"os"
 	"strings"
 
 	"github.com/magma-opt/magma/problems"
@@ -16,7 +17,7 @@ func Read(ctx context.Context, a, b string, opts files.Options) (*files.Regressi
 	if err != nil {
 		return nil, fmt.Errorf("--b: %w", err)
 	}
-	matrix, err := files.ReadMatrix(ctx, a, opts)
+	matrix, err := readMatrix(ctx, a, b, opts)
 	if err != nil {
 		return nil, fmt.Errorf("--A: %w", err)
 	}
@@ -24,6 +25,25 @@ func Read(ctx context.Context, a, b string, opts files.Options) (*files.Regressi
 		return nil, fmt.Errorf("%s and %s: %w", a, b, err)
 	}
 	return &files.Regression{Data: *matrix, B: response}, nil
+}
+
+// readMatrix reads A. If that is a folder of images and b an image, their sizes
+// must agree: a probe on its side has the right number of pixels.
+func readMatrix(ctx context.Context, a, b string, opts files.Options) (*files.Data, error) {
+	if info, err := os.Stat(a); err != nil || !info.IsDir() {
+		return files.ReadMatrix(ctx, a, opts)
+	}
+	g, err := files.ReadGallery(ctx, a, opts, nil)
+	if err != nil {
+		return nil, err
+	}
+	// A pipe has been read already, and opening it again could block.
+	if info, err := os.Stat(b); err == nil && info.Mode().IsRegular() {
+		if img, err := files.ReadImage(b, opts); err == nil && (img.Width != g.Width || img.Height != g.Height) {
+			return nil, fmt.Errorf("%s: the images are %dx%d, but %s is %dx%d; use --resize %[2]dx%[3]d", a, g.Width, g.Height, b, img.Width, img.Height)
+		}
+	}
+	return &g.Data, nil
 }
 
 // Describe returns the details of the data: its shape, and what the reader assumed.
