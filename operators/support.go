@@ -23,13 +23,24 @@ type Support struct {
 // Uses implements framework.TransferOperator.
 func (Support) Uses() framework.Uses { return framework.Uses{Scores: true} }
 
+// Validate refuses parameters that are out of range. Build first runs inside a
+// cycle, which is too late for that.
+func (o Support) Validate() error {
+	switch {
+	case o.Min < 0:
+		return fmt.Errorf("min is %d; it must be positive", o.Min)
+	case o.Growth != 0 && !(o.Growth > 1 && o.Growth < math.Inf(1)):
+		return fmt.Errorf("growth is %v; it must be above 1", o.Growth)
+	}
+	return nil
+}
+
 // Build implements framework.TransferOperator.
 func (o Support) Build(_ context.Context, s framework.Structure) (*framework.Transfer, error) {
-	growth := cmp.Or(o.Growth, 1.5)
-	switch {
-	case o.Min < 0 || !(growth > 1):
-		return nil, fmt.Errorf("the support operator needs min above 0 and growth above 1, not %d and %v", o.Min, growth)
-	case len(s.Scores) != s.Size || s.Size == 0:
+	if err := o.Validate(); err != nil {
+		return nil, err
+	}
+	if len(s.Scores) != s.Size || s.Size == 0 {
 		return nil, errors.New("the support operator needs a score for each variable, which the support coarse model supplies")
 	}
 	inUse := 0
@@ -38,7 +49,7 @@ func (o Support) Build(_ context.Context, s framework.Structure) (*framework.Tra
 			inUse++
 		}
 	}
-	size := max(float64(cmp.Or(o.Min, max(60, s.Target))), growth*float64(inUse), float64(inUse+1))
+	size := max(float64(cmp.Or(o.Min, max(60, s.Target))), cmp.Or(o.Growth, 1.5)*float64(inUse), float64(inUse+1))
 	kept := highest(s.Scores, int(min(size, float64(s.Size))))
 	p := &linalg.Sparse{Rows: s.Size, Cols: len(kept), Ptr: linalg.Sequence(len(kept) + 1), Index: kept, Value: linalg.Filled(len(kept), 1)}
 	return &framework.Transfer{P: p, Sigma: 1}, nil

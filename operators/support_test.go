@@ -10,6 +10,7 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/params"
 )
 
 func TestSupportKeepsWhatASortWould(t *testing.T) {
@@ -32,6 +33,12 @@ func TestSupportKeepsWhatASortWould(t *testing.T) {
 		if !slices.EqualFunc(transfer.P.Index, want, func(i int32, j int) bool { return int(i) == j }) {
 			t.Fatalf("of %d scores it kept %v, want %v", len(scores), transfer.P.Index, want)
 		}
+	}
+}
+
+func TestSupportRefusesParametersWhenTheyAreSet(t *testing.T) {
+	if _, err := params.With(Support{}, map[string]string{"growth": "0.1"}); err == nil {
+		t.Error("a subset that shrinks was accepted")
 	}
 }
 

@@ -46,7 +46,8 @@ func Describe[T any](v T) ([]Param, error) {
 }
 
 // With returns a copy of v with the named parameters set. If v is a pointer,
-// the struct that it points to is copied. An unknown name is an error.
+// the struct that it points to is copied. An unknown name is an error, and so
+// is whatever a method Validate() error of the copy returns.
 func With[T any](v T, values map[string]string) (T, error) {
 	known, err := Describe(v)
 	if err != nil {
@@ -69,11 +70,15 @@ func With[T any](v T, values map[string]string) (T, error) {
 	}
 	switch {
 	case value.Kind() != reflect.Struct:
-		return v, nil
 	case original.Kind() == reflect.Pointer:
-		return value.Addr().Interface().(T), nil
+		v = value.Addr().Interface().(T)
+	default:
+		v = value.Interface().(T)
 	}
-	return value.Interface().(T), nil
+	if own, ok := any(v).(interface{ Validate() error }); ok {
+		err = own.Validate()
+	}
+	return v, err
 }
 
 var expected = map[string]string{"bool": "true or false", "int": "a whole number", "float": "a number"}
