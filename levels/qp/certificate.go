@@ -39,7 +39,7 @@ func (c *certifier) Certify(x []float64) (framework.Assessment, error) {
 		c.grad, c.ray, c.largest = c.scratch(), make([]float64, len(x)), floats.Max(c.diagonal)
 		c.Box.Prox(c.ray, c.ray, 1)
 		c.projectedGradient(c.grad, c.ray)
-		c.reference, c.defect = cmp.Or(norm(c.grad), 1), cmp.Or(c.checkConvex(), c.checkLinear())
+		c.reference, c.defect = cmp.Or(norm(c.grad), c.largest, 1), cmp.Or(c.checkConvex(), c.checkLinear())
 	}
 	f := c.projectedGradient(c.grad, x)
 	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-projected-gradient", Value: norm(c.grad) / c.reference}}
