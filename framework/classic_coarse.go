@@ -63,7 +63,6 @@ type alternation struct {
 	smooth     Smoothable // nil unless the model is Smoothed and g can be
 	mu         float64
 	smoothGrad []float64 // of F_mu at x
-	normR      float64
 
 	last  []float64 // x at the last coarse step; nil before the first
 	since int       // gradient steps after it
@@ -90,21 +89,8 @@ func newAlternation(ctx context.Context, c Cycle, rule CoarseRule, l Level, env 
 	if g, ok := a.term.(Smoothable); ok && a.mu > 0 && g.Curvature(a.mu) > 0 {
 		a.smooth = g
 	}
-	a.smoothGrad, a.normR = make([]float64, l.Dim()), 1
-	if t := finest.transfer; t != nil && t.P.Rows == l.Dim() {
-		// Restriction averages, so a constant loses least by it.
-		a.normR = a.restrictedNorm(linalg.Filled(l.Dim(), 1)) / math.Sqrt(float64(l.Dim()))
-	}
+	a.smoothGrad = make([]float64, l.Dim())
 	return a, nil
-}
-
-// restrictedNorm returns |R v|, for the R that goes down to the coarsest level.
-func (a *alternation) restrictedNorm(v []float64) float64 {
-	for s := a.finest; s.next != nil && s.transfer != nil && s.transfer.CoarseDim(len(v)) == len(s.xH); s = s.next {
-		s.transfer.Restrict(s.xH, v)
-		v = s.xH
-	}
-	return linalg.Norm(v)
 }
 
 // smoothGradient sets smoothGrad, and returns g_mu(x).
@@ -127,7 +113,7 @@ func (a *alternation) due() bool {
 		return true
 	}
 	a.smoothGradient()
-	if a.restrictedNorm(a.smoothGrad) > a.Kappa*a.normR*linalg.Norm(a.smoothGrad) {
+	if a.finest.sees(a.smoothGrad, a.Kappa) {
 		return true
 	}
 	// The test costs a good part of a step, so it thins out while it fails.

@@ -33,6 +33,7 @@ type stage struct {
 	pre, post   Step
 	coarse      Coarse
 	transfer    *Transfer // the one that the model built at set-up, if it did
+	normR       float64   // of the restriction from here down; 0 until it is needed
 	next        *stage
 	cycles      int // on the next stage, for each correction
 	xH, d, work []float64

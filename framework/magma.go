@@ -3,7 +3,10 @@ package framework
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
+
+	"github.com/magma-opt/magma/framework/linalg"
 )
 
 // MAGMA is the multilevel accelerated gradient mirror descent algorithm
@@ -16,6 +19,9 @@ import (
 // they are tried ever more rarely.
 type MAGMA struct {
 	Cycle
+	// Kappa, if positive, skips a cycle unless restriction keeps that share of the
+	// gradient mapping, as in the paper. The test costs a gradient step.
+	Kappa float64 `param:"kappa" help:"share of the gradient mapping that restriction must keep for a cycle (default: no test)"`
 	// Restart drops the momentum after each iteration with a cycle that paid.
 	// That often helps, and gives up the bound.
 	Restart bool `param:"restart" help:"drop the momentum after a coarse step"`
@@ -36,6 +42,9 @@ const (
 
 // Start implements Method.
 func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterator, error) {
+	if !(m.Kappa >= 0 && m.Kappa < 1) {
+		return nil, fmt.Errorf("kappa is %v; it must lie between 0 and 1", m.Kappa)
+	}
 	if m.Coupling == nil {
 		m.Coupling = AGM{}
 	}
@@ -95,6 +104,16 @@ func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, 
 func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
 	result, before := &m.mon.result, m.mon.current
 	result.Iterations, result.Tried = m.mon.done+1, result.Tried+1
+	if m.Kappa > 0 && m.finest.transfer != nil {
+		a := &m.mon.assessor
+		if _, err := a.mapping(y); err != nil {
+			return Progress{}, err
+		}
+		if linalg.Axpy(a.p, -1, y); !m.finest.sees(a.p, m.Kappa) {
+			m.schedule(false)
+			return Progress{kind: KindCycle, Unchanged: true, reason: "skipped: restriction keeps less than kappa of the gradient mapping"}, nil
+		}
+	}
 	copy(m.saved, y)
 	c, err := m.finest.cycle(ctx, y)
 	p, err := m.keep(ctx, y, Progress{kind: KindCycle, Length: c.length, reason: c.reason}, err)

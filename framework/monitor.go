@@ -85,10 +85,17 @@ func (a Assessment) beats(b Assessment) bool {
 	return !(a.Objective > b.Objective)
 }
 
+// nearFloor is a certificate under which rounding is the likely cause of a lack of progress.
+const nearFloor = 1e-8
+
 func (m *monitor) watchForStall() {
 	m.idleChecks++
 	if f := m.current.Objective; !(f >= m.mark.Objective-100*rounding(f)) {
 		m.mark.Objective, m.markedAt, m.idleChecks = f, m.done, 0
+	}
+	// Momentum makes F ripple for a long time between one low and a lower.
+	if f := m.current.Objective; f-m.mark.Objective > 1e3*rounding(f) && m.mark.Certificate.Value > nearFloor {
+		m.markedAt, m.idleChecks = m.done, 0
 	}
 	if c := m.current.Certificate; !(c.Value >= 0.99*m.mark.Certificate.Value) {
 		m.mark.Certificate, m.markedAt, m.idleChecks = c, m.done, 0
@@ -100,7 +107,7 @@ func (m *monitor) verdict() error {
 	// Momentum can leave the best point standing for long, so a stall far from
 	// the rounding floor needs much more evidence.
 	patience := 200
-	if m.mark.Certificate.Value > 1e-8 {
+	if m.mark.Certificate.Value > nearFloor {
 		patience = 5000
 	}
 	switch {

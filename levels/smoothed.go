@@ -36,10 +36,10 @@ type Smoothed struct {
 const (
 	// The curvature of g_mu limits the coarse step length, so by default it is
 	// kept this far under that of f.
-	smoothedSlack = 64
+	curvatureSlack = 64
 	// Unless a depth is asked for, a hierarchy ends at this many variables, or at
 	// this many generic levels, which are no cheaper than the finest.
-	smoothedSmallest, smoothedGenericDepth = 8, 2
+	smallestSize, genericDepth = 8, 2
 )
 
 // Coarsen implements framework.CoarseModel.
@@ -53,7 +53,7 @@ func (m Smoothed) Coarsen(ctx context.Context, fine framework.Level, op framewor
 	}
 	above, under := fine.(*smoothedLevel)
 	s := framework.StructureOf(fine, uses)
-	if s.Size < 2 || under && depth == 0 && (s.Size <= smoothedSmallest || above.generics >= smoothedGenericDepth) {
+	if s.Size < 2 || under && depth == 0 && (s.Size <= smallestSize || above.generics >= genericDepth) {
 		return nil, framework.ErrCoarsest
 	}
 	t, err := framework.BuildTransfer(ctx, op, s)
@@ -64,7 +64,7 @@ func (m Smoothed) Coarsen(ctx context.Context, fine framework.Level, op framewor
 		return nil, framework.ErrCoarsest
 	}
 	if s.Size < fine.Dim() {
-		t = smoothedBalance(t)
+		t = balance(t)
 	}
 	if !under {
 		above = newSmoothedLevel(fine, m.width(fine))
@@ -80,7 +80,7 @@ func (m Smoothed) width(l framework.Level) float64 {
 	// The curvature of g_mu is stiffness/mu, plus a part that no width changes.
 	g := smoothable(l)
 	stiffness := g.Curvature(1) - g.Curvature(math.MaxFloat64)
-	if mu := smoothedSlack * stiffness / cmp.Or(steepest(l), 1); mu > 1e-100 && mu < 1e100 {
+	if mu := curvatureSlack * stiffness / cmp.Or(steepest(l), 1); mu > 1e-100 && mu < 1e100 {
 		return mu
 	}
 	return 1
@@ -109,10 +109,10 @@ func steepest(l framework.Level) float64 {
 	return linalg.Norm(v) / reach
 }
 
-// smoothedBalance scales P so that its columns sum to 1 on average, as those of
+// balance scales P so that its columns sum to 1 on average, as those of
 // the paper's R' do. Coarse variables then weigh as much in f and g as the
 // variables that are carried unchanged, and one step length suits both.
-func smoothedBalance(t *framework.Transfer) *framework.Transfer {
+func balance(t *framework.Transfer) *framework.Transfer {
 	p := *t.P
 	p.Value = slices.Clone(p.Value)
 	floats.Scale(float64(p.Cols)/cmp.Or(floats.Norm(p.Value, 1), 1), p.Value)

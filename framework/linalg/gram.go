@@ -118,12 +118,3 @@ func sparseGram(dst [][]float64, a *Sparse, from int) {
 		}
 	}))
 }
-
-// Sequence returns 0, 1, ..., n-1.
-func Sequence(n int) []int {
-	s := make([]int, n)
-	for i := range s {
-		s[i] = i
-	}
-	return s
-}

@@ -37,6 +37,15 @@ func Nonzeros(x []float64) (count int) {
 // Filled returns n copies of v.
 func Filled(n int, v float64) []float64 { return slices.Repeat([]float64{v}, n) }
 
+// Sequence returns 0, 1, ..., n-1.
+func Sequence(n int) []int {
+	s := make([]int, n)
+	for i := range s {
+		s[i] = i
+	}
+	return s
+}
+
 // Resize returns v with length n, reusing its storage where that is large
 // enough. The contents are unspecified.
 func Resize[T any](v []T, n int) []T {

@@ -109,7 +109,7 @@ func TestBadInputIsRefusedUpFront(t *testing.T) {
 	}{
 		{"laso", nil, host.Choice{}, "lasso, bucket, boxqp, chain"},
 		{"lasso", nil, host.Choice{Method: "newton"}, "magma, magma-classic"},
-		{"lasso", nil, host.Choice{Set: values{"magma.kappa": "1"}}, `no parameter "kappa"`},
+		{"lasso", nil, host.Choice{Set: values{"magma.theta": "1"}}, `no parameter "theta"`},
 		{"lasso", nil, host.Choice{Set: values{"nobody.x": "1"}}, "names no part"},
 		{"lasso", nil, host.Choice{Set: values{"kappa": "1"}}, "part.key"},
 		{"lasso", nil, host.Choice{Model: "lonely"}, "builtin.Problems()"},
@@ -124,7 +124,7 @@ func TestBadInputIsRefusedUpFront(t *testing.T) {
 	wantError(t, err, "", "only built-in parts")
 
 	// A setting need suit only one of the methods that are compared.
-	set := values{"magma.kappa": "0.5"}
+	set := values{"magma.theta": "0.5"}
 	s := open(t, c, "chain", nil, host.Choice{Method: "fista", Set: set}, host.Choice{Method: "magma-classic", Set: set})
 	if _, _, err := s.Method(t.Context(), host.Choice{Method: "fista", Set: set}); err != nil {
 		t.Error(err)

@@ -21,8 +21,7 @@ type Options struct {
 
 // Level is the problem as a framework.Level. Its variables are the coefficients
 // of the centred and scaled columns, and its certificate is the relative duality
-// gap. SetLambda changes the penalty, and MaxLambda returns the least at which
-// the solution is 0.
+// gap.
 type Level struct {
 	*level
 	mean, scale []float64 // of the columns; nil if they are not centred, or not scaled
@@ -50,6 +49,15 @@ func New(a linalg.Matrix, b []float64, o Options) (*Level, error) {
 	}
 	return l, l.SetLambda(o.Lambda)
 }
+
+// Lambda returns the penalty.
+func (l *Level) Lambda() float64 { return l.level.Lambda() }
+
+// SetLambda changes the penalty, between two solves.
+func (l *Level) SetLambda(lambda float64) error { return l.level.SetLambda(lambda) }
+
+// MaxLambda returns the least penalty at which the solution is 0.
+func (l *Level) MaxLambda() float64 { return l.level.MaxLambda() }
 
 // Coefficients returns the model at the point x, in the units of a and b.
 func (l *Level) Coefficients(x []float64) (coefficients []float64, intercept float64) {
