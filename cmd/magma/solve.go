@@ -142,13 +142,19 @@ func shortfall(r *result.Run) string {
 			c = p.Certificate
 		}
 	}
+	var reasons []string
 	switch {
-	case r.Cause != "":
-		return fmt.Sprintf("%s: %s", r.Status, r.Cause)
-	case c.Kind == "":
-		return string(r.Status)
+	case c.Kind == "" || r.Cause != "" && r.Status != framework.TimeLimit:
 	case r.Stop == result.StopMapping:
-		return fmt.Sprintf("%s: the gradient mapping did not reach %g", r.Status, c.Tolerance)
+		reasons = append(reasons, fmt.Sprintf("the gradient mapping did not reach %g", c.Tolerance))
+	default:
+		reasons = append(reasons, fmt.Sprintf("the %s is %s and the tolerance %g", display.Words(c.Kind), display.Small(float64(c.Value)), c.Tolerance))
 	}
-	return fmt.Sprintf("%s: the %s is %s and the tolerance %g", r.Status, display.Words(c.Kind), display.Small(float64(c.Value)), c.Tolerance)
+	if r.Cause != "" {
+		reasons = append(reasons, r.Cause)
+	}
+	if len(reasons) == 0 {
+		return string(r.Status)
+	}
+	return fmt.Sprintf("%s: %s", r.Status, strings.Join(reasons, "; "))
 }

@@ -2,6 +2,7 @@ package run
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -68,7 +69,13 @@ func (o *Outcome) end(err error) (*Outcome, error) {
 
 func (o *Outcome) setStatus(s framework.Status, cause error) {
 	o.Status, o.Cause = s, ""
-	if cause != nil && s != framework.Interrupted && s != framework.TimeLimit {
+	switch {
+	case cause == nil || s == framework.Interrupted:
+	case s == framework.TimeLimit:
+		// The context's own words only repeat the status, but what follows
+		// them names a plugin that did not answer.
+		_, o.Cause, _ = strings.Cut(cause.Error(), context.DeadlineExceeded.Error()+": ")
+	default:
 		o.Cause = strings.TrimPrefix(cause.Error(), string(s)+": ")
 	}
 }
