@@ -59,15 +59,27 @@ func (s *activeSet) step(ctx context.Context, x []float64) (int, error) {
 	n := len(x)
 	s.updateGram(n)
 	s.x, s.grad, s.levelGrad = linalg.Resize(s.x, n), linalg.Resize(s.grad, n), linalg.Resize(s.levelGrad, n)
-	s.level.Eval(s.levelGrad, x)
+	before := s.level.Eval(s.levelGrad, x) + s.level.Term().Value(x)
 	for k, j := range s.place {
 		s.x[k], s.grad[k] = x[j], s.levelGrad[j]
 	}
 	steps := s.qp.Solve(ctx, s.x, s.grad, l1Weight(s.level), 0)
+	trial := s.levelGrad
 	for k, j := range s.place {
-		x[j] = s.x[k]
+		trial[j] = s.x[k]
 	}
-	return steps, nil
+	if s.level.Eval(nil, trial)+s.level.Term().Value(trial) <= before*(1+1e-6) {
+		copy(x, trial)
+		return steps, nil
+	}
+	// Rounding has made the Gram matrix indefinite. Coordinate descent needs none.
+	s.column = nil
+	s.qp.Resize(0)
+	sweeping, err := CoordinateDescent{}.bind(s.level)
+	if err != nil {
+		return steps, err
+	}
+	return sweeping.step(ctx, x)
 }
 
 // updateGram drops the columns that have gone, and adds those that have come.

@@ -9,8 +9,8 @@ import (
 // Auto picks the solver of a support level from its data: ProxNewton for a Huber
 // loss, CoordinateDescent for many sparse columns or very many dense ones, and
 // otherwise ActiveSet. Sparse columns go over to ActiveSet once coordinate descent has
-// spent as much in one call as a factorisation would, which is how strong
-// correlation shows.
+// spent a quarter of what a factorisation would without converging, which is
+// how strong correlation shows.
 type Auto struct{}
 
 // maxGram is the most columns that Auto factors: their Gram matrix takes 300 MB.
@@ -27,21 +27,19 @@ func (Auto) SolveOn(l framework.Level) (framework.Step, error) {
 	}
 	exact := &activeSet{level: l, data: data}
 	sweeping, err := CoordinateDescent{}.bind(l)
-	usual, correlated := sweeping.sweeps, false
+	wasted := 0 // sweeps in calls that did not reach their tolerance
 	return func(ctx context.Context, x []float64) (int, error) {
 		a, _ := data.Regression()
 		m, n := a.Dims()
-		if n > maxGram {
-			sweeping.sweeps = usual
-			return sweeping.step(ctx, x)
-		}
 		// About this many sweeps cost as much as an exact solve.
-		sweeping.sweeps = n * n * n / (20 * (a.Entries() + n))
-		if correlated || a.Entries() > m*n/10 || sweeping.sweeps < 200 {
+		worth := n * n * n / (20 * (a.Entries() + n))
+		if n <= maxGram && (a.Entries() > m*n/10 || worth < 200+4*wasted) {
 			return exact.step(ctx, x)
 		}
 		sweeps, err := sweeping.step(ctx, x)
-		correlated = sweeps == sweeping.sweeps
+		if sweeps == sweeping.sweeps {
+			wasted += sweeps
+		}
 		return sweeps, err
 	}, err
 }

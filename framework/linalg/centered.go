@@ -51,12 +51,7 @@ func (c *centered) MulTransVec(dst, v []float64) {
 }
 
 func (c *centered) SelectColumns(index []int) Matrix {
-	return c.over(c.a.SelectColumns(index), index)
-}
-
-// over applies the shifts and scales at index to those columns of c.a.
-func (c *centered) over(columns Matrix, index []int) Matrix {
-	return &centered{columns, choose(c.shift, index), choose(c.scale, index)}
+	return &centered{c.a.SelectColumns(index), choose(c.shift, index), choose(c.scale, index)}
 }
 
 func (c *centered) SelectRows(index []int) Matrix {
@@ -71,6 +66,13 @@ func (c *centered) moments(sum, squares []float64) {
 		squares[j] = max(0, squares[j]-mu*(sum[j]+shifted)) * c.scale[j] * c.scale[j]
 		sum[j] = shifted * c.scale[j]
 	}
+}
+
+// column sets dst to column j, subtracting before it scales.
+func (c *centered) column(dst []float64, j int) {
+	c.a.SelectColumns([]int{j}).MulVec(dst, []float64{1})
+	floats.AddConst(-c.shift[j], dst)
+	floats.Scale(c.scale[j], dst)
 }
 
 // columnSums returns the sums of the columns before they are centred.

@@ -35,18 +35,7 @@ func lowerGram(dst [][]float64, a Matrix, from int) {
 	case *Sparse:
 		sparseGram(dst, a, from)
 	case *centered:
-		lowerGram(dst, a.a, from)
-		m, _ := a.Dims()
-		sums := a.columnSums()
-		for j := from; j < len(dst); j++ {
-			row := dst[j][:j+1]
-			Axpy(row, -a.shift[j], sums)
-			Axpy(row, float64(m)*a.shift[j]-sums[j], a.shift)
-			own := a.scale[j]
-			for k, s := range a.scale[:len(row)] {
-				row[k] *= own * s
-			}
-		}
+		centeredGram(dst, a, from)
 	}
 }
 

@@ -1,6 +1,7 @@
 package lasso_test
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -263,6 +264,21 @@ func TestBadInput(t *testing.T) {
 	} {
 		if _, err := lasso.New(c.a, c.b, c.o); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// With an intercept, adding a constant to the columns changes nothing.
+func TestOffsetDoesNotMatter(t *testing.T) {
+	data, b := correlated(rand.New(rand.NewPCG(10, 11)), 65, 200, 0)
+	var want float64
+	for _, offset := range []float64{0, 4, 100, 900, 1e5} {
+		moved := slices.Clone(data)
+		floats.AddConst(offset, moved)
+		l := build(t, linalg.NewDense(65, 200, moved, linalg.ColMajor), b, lasso.Options{Lambda: 0.02, Intercept: true})
+		got := solve(t, l, usual, framework.Settings{MaxIterations: 20}).Objective
+		if want = cmp.Or(want, got); math.Abs(got/want-1) > 1e-6 {
+			t.Errorf("the offset %g gives %v, want %v", offset, got, want)
 		}
 	}
 }
