@@ -63,17 +63,10 @@ type selection struct {
 // score turns the entries of s.scores, which hold A'u, into scores. It returns
 // the highest of the columns in use and that of the others.
 func (s *selection) score(lambda float64) (used, unused float64) {
+	// At lambda 0 any slope is a violation, and they still have to be ranked.
+	unit, point := 1/max(lambda, 1e-150), s.point[:len(s.scores)]
 	for j, v := range s.scores {
-		// At lambda 0 any slope is a violation.
-		if v = math.Abs(v); lambda > 0 {
-			v /= lambda
-		} else if v > 0 {
-			v = max(2, 1e3+math.Log(v))
-		}
-		if v > math.MaxFloat64 {
-			v = math.MaxFloat64
-		}
-		if s.point[j] != 0 {
+		if v = math.Abs(v) * unit; point[j] != 0 {
 			used, v = max(used, v), math.Inf(1)
 		} else if v > unused {
 			unused = v

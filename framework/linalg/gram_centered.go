@@ -3,18 +3,21 @@ package linalg
 // centeredGram is lowerGram for a centred matrix. Correcting the Gram matrix of
 // the stored columns is cheapest, but multiplies its rounding errors by the
 // square of shift over spread. Once those pass Ridge, dependent columns make it
-// indefinite. So if a column lies far from 0, the shifts are taken off first.
+// indefinite. So if columns lie far from 0, the shifts are taken off first.
 func centeredGram(dst [][]float64, c *centered, from int) {
-	const farthest = 5 // in units of the column's spread
+	// The limits, in units of a column's spread, for any one column and on average.
+	const farthest, usual = 20, 5
 	m, n := c.Dims()
 	sums, squares := ColumnMoments(c.a)
-	distant := false
+	worst, total := 0.0, 0.0
 	for j, mu := range c.shift {
-		offset := float64(m) * mu * mu
-		distant = distant || c.scale[j] != 0 && offset > farthest*farthest*(squares[j]-2*mu*sums[j]+offset)
+		if offset := float64(m) * mu * mu; offset > 0 && c.scale[j] != 0 {
+			loss := offset / max(0, squares[j]-2*mu*sums[j]+offset)
+			worst, total = max(worst, loss), total+loss
+		}
 	}
 	switch {
-	case !distant:
+	case worst <= farthest*farthest && total <= usual*usual*float64(n):
 		lowerGram(dst, c.a, from)
 		for j := from; j < n; j++ {
 			row := dst[j][:j+1]

@@ -32,7 +32,9 @@ func (l *Level) line(x, d []float64) line {
 func (p line) rise(t float64) float64 {
 	norm := 0.0
 	for j, d := range p.d {
-		norm += math.Abs(p.x[j]+t*d) - math.Abs(p.x[j])
+		if d != 0 {
+			norm += math.Abs(p.x[j]+t*d) - math.Abs(p.x[j])
+		}
 	}
 	return t*(p.slope+t*p.curvature/2) + p.lambda*norm
 }
