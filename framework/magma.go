@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg"
 )
@@ -57,7 +56,7 @@ func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterat
 	}
 	mon := env.monitor
 	return &magma{
-		MAGMA: m, env: env, mon: mon, finest: finest, saved: NewVector(l), origin: slices.Clone(x),
+		MAGMA: m, env: env, mon: mon, finest: finest, saved: NewVector(l),
 		nest: mon.settings.Start == nil, burst: maxBurst, cycles: maxBurst, wait: 1,
 		credit: maxCredit, target: mon.current.Certificate.Value / 2,
 	}, nil
@@ -68,10 +67,11 @@ type magma struct {
 	env    Env
 	mon    *monitor
 	finest *stage
-	agm    Iterator  // nil until it is needed
-	origin []float64 // where its z starts; nil for y
+	agm    Iterator // nil until it is needed
 	saved  []float64
 	nest   bool // the nested start is still to come
+
+	restarted bool
 
 	burst, cycles int // cycles in this iteration, and those left
 	wait, steps   int // plain steps after them, and those taken
@@ -166,16 +166,18 @@ func (m *magma) schedule(paid bool) {
 		m.burst = min(2*m.burst+1, maxBurst)
 	}
 	if m.Restart {
-		m.agm, m.origin = nil, nil
+		m.agm, m.restarted = nil, true
 	}
 }
 
 func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress, err error) {
 	if m.agm == nil {
-		if m.origin == nil {
-			m.origin = y
+		z := y
+		if !m.restarted { // The bound is in terms of the first point, so z starts there.
+			z = m.saved
+			m.mon.settings.first(m.finest.level, z)
 		}
-		if m.agm, err = m.Coupling.Start(ctx, m.finest.level, m.origin, m.env); err != nil {
+		if m.agm, err = m.Coupling.Start(ctx, m.finest.level, z, m.env); err != nil {
 			return p, err
 		}
 	}

@@ -4,7 +4,8 @@ import "context"
 
 // Method is an algorithm: its parameters, without state.
 type Method interface {
-	// Start sets up a run from x, or returns an error that names what l lacks.
+	// Start sets up a run from x, which it does not keep, or returns an error that
+	// names what l lacks.
 	Start(ctx context.Context, l Level, x []float64, env Env) (Iterator, error)
 }
 

@@ -67,8 +67,7 @@ func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) 
 	}
 	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, 1e-6), cmp.Or(s.MaxIterations, 1_000_000)
 	x := NewVector(l)
-	copy(x, s.Start)
-	project(l, x)
+	s.first(l, x)
 	mon := newMonitor(l, s, x)
 	if err := mon.observe(x, Progress{kind: KindStart}); err != nil {
 		return mon.finish(err), nil
@@ -107,6 +106,12 @@ func (s Settings) validate(l Level) error {
 		return fmt.Errorf("the iteration limit is %d; it must be positive", s.MaxIterations)
 	}
 	return nil
+}
+
+// first sets x to the first point.
+func (s Settings) first(l Level, x []float64) {
+	clear(x[copy(x, s.Start):])
+	project(l, x)
 }
 
 // project moves x into the domain of g, if it is outside.

@@ -69,7 +69,8 @@ func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
 	bad := func(v float64) bool { return math.IsNaN(v) || !allowInf && math.IsInf(v, 0) }
 	m, n := a.Dims()
 	if s, ok := a.(*Sparse); ok {
-		for j := range n {
+		squares := Dot(s.Value, s.Value)
+		for j := 0; j < n && squares-squares != 0; j++ {
 			for k := s.Ptr[j]; k < s.Ptr[j+1]; k++ {
 				if bad(s.Value[k]) {
 					return int(s.Index[k]), j, true

@@ -1,6 +1,7 @@
 package linalg
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -64,15 +65,23 @@ func (a *Sparse) Validate() error {
 	if a.Ptr[0] != 0 || a.Ptr[a.Cols] != len(a.Index) || len(a.Index) != len(a.Value) || !slices.IsSorted(a.Ptr) {
 		return errors.New("the column offsets do not rise from 0 to the number of indices and values")
 	}
-	for j := range a.Cols {
-		rows, _ := a.Column(j)
-		for k, i := range rows {
-			if i < 0 || int(i) >= a.Rows {
+	blocks, size := split(a.Cols, len(a.Index), 1, 64)
+	faults := make([]error, blocks)
+	Parallel(blocks, JobFunc(func(b int) { faults[b] = a.validateColumns(b*size, min((b+1)*size, a.Cols)) }))
+	return cmp.Or(faults...)
+}
+
+func (a *Sparse) validateColumns(from, to int) error {
+	for j := from; j < to; j++ {
+		last := int32(-1)
+		for _, i := range a.Index[a.Ptr[j]:a.Ptr[j+1]] {
+			if uint(i) >= uint(a.Rows) {
 				return fmt.Errorf("row index %d in column %d is out of range for %d rows", i, j, a.Rows)
 			}
-			if k > 0 && i <= rows[k-1] {
+			if i <= last {
 				return fmt.Errorf("the row indices of column %d do not ascend", j)
 			}
+			last = i
 		}
 	}
 	return nil

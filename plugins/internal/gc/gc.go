@@ -9,13 +9,13 @@ import (
 )
 
 const (
-	minHeadroom = 64 << 20
+	minHeadroom = 40 << 20
 	minPercent  = 15
 	// The runtime lets any heap grow to 4 MB times GOGC/100.
 	smallHeap = 4 << 20
 )
 
-// Tune keeps the headroom at 64 MB or 15% of the live heap, whichever is more,
+// Tune keeps the headroom at 40 MB or 15% of the live heap, whichever is more,
 // unless GOGC is set. The default would interrupt a small solve, and let a
 // large one use twice the memory of its matrix. Numbers hold no pointers, so a
 // collection is cheap however many there are.

@@ -19,7 +19,7 @@ const (
 type Memory struct {
 	file *os.File
 	data []byte
-	// ready is how far each region is known to be in this process's page tables.
+	// ready is how far each region needs no Touch.
 	ready [2 * slots]uint64
 }
 
@@ -68,6 +68,38 @@ func (m *Memory) Heaps(slot int) (kept, scratch *Heap) {
 
 // Alloc returns size bytes with any contents, or nil if the region is full.
 func (h *Heap) Alloc(size int) []byte {
+	b := h.reserve(size)
+	if b != nil && h.used > h.dirty {
+		h.dirty = h.used
+		h.memory.Touch(h.start + h.used)
+	}
+	return b
+}
+
+// Copy is Alloc with the contents of src. A large array on fresh pages is written
+// through the file, so that they are neither cleared first nor mapped here.
+func (h *Heap) Copy(src []byte) []byte {
+	const large = 1 << 20
+	if h == nil || len(src) < large || h.used+uint64(len(src))/2 < h.dirty {
+		b := h.Alloc(len(src))
+		copy(b, src)
+		return b
+	}
+	at := h.start + h.used
+	b := h.reserve(len(src))
+	if b == nil {
+		return nil
+	}
+	if _, err := h.memory.file.WriteAt(src, int64(at)); err != nil {
+		copy(b, src)
+	}
+	h.dirty = max(h.dirty, h.used)
+	ready := &h.memory.ready[h.start/regionSize]
+	*ready = max(*ready, h.used/touchStep*touchStep)
+	return b
+}
+
+func (h *Heap) reserve(size int) []byte {
 	const line = 64
 	if h == nil {
 		return nil
@@ -77,10 +109,6 @@ func (h *Heap) Alloc(size int) []byte {
 		return nil
 	}
 	h.used += (uint64(size) + line - 1) / line * line
-	if h.used > h.dirty {
-		h.dirty = h.used
-		h.memory.Touch(h.start + h.used)
-	}
 	return b
 }
 
@@ -110,14 +138,16 @@ func (h *Heap) Release(mark uint64) {
 	}
 }
 
+// touchStep is small, since pages mapped and not used would cost a small solve dearly.
+const touchStep = 16 << 10
+
 // Touch maps the pages of a region up to end in one system call, which costs
 // far less than a fault for each.
 func (m *Memory) Touch(end uint64) {
-	const step = 16 << 10 // Pages mapped and not used would cost a small solve dearly.
 	region := (end - 1) / regionSize
 	start := region * regionSize
 	if from := start + m.ready[region]; end > from {
-		end = (end + step - 1) / step * step
+		end = (end + touchStep - 1) / touchStep * touchStep
 		populate(m.data[from:end])
 		m.ready[region] = end - start
 	}

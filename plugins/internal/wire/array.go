@@ -45,13 +45,15 @@ func Place[T number](c Codec, s []T, fill bool) *pb.Array {
 		return a
 	}
 	var room []byte
-	if len(b) > small {
+	switch {
+	case len(b) <= small:
+	case fill:
+		room = c.Heap.Copy(b)
+	default:
 		room = c.Heap.Alloc(len(b))
 	}
 	if a.Offset = c.Memory.Offset(room); fill && room == nil {
 		a.Data = b
-	} else if fill {
-		copy(room, b)
 	}
 	return a
 }
