@@ -85,7 +85,7 @@ func claim() bool {
 
 const (
 	pollsPerYield = 1 << 11
-	pollsPerSleep = 1 << 17
+	pollsPerSleep = 1 << 20 // about a millisecond, which bridges the vector work between two products
 )
 
 func work() {
