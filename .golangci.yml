@@ -9,7 +9,7 @@ linters:
     depguard:
       rules:
         framework:
-          files: ["**/framework/**", "!$test"]
+          files: ["**/framework/**", "!**/kernel/gen/**", "!$test"]
           list-mode: strict
           allow: [$gostd, gonum.org/v1/gonum, golang.org/x/sys, github.com/magma-opt/magma/framework]
         parts:
