@@ -71,13 +71,13 @@ type magma struct {
 	saved  []float64
 	nest   bool // the nested start is still to come
 
-	restarted bool
+	restarted bool // the momentum has been dropped, so z starts from y
 
 	burst, cycles int // cycles in this iteration, and those left
 	wait, steps   int // plain steps after them, and those taken
 	misses        int // recent cycles that did not pay
 
-	credit     int
+	credit     int     // cycles that may still pay by F alone
 	target     float64 // a certificate under this pays
 	plainStart float64 // F before the plain steps
 	plainGain  float64 // what each of the last ones did for F

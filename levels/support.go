@@ -100,8 +100,8 @@ func (s *selection) choose(ctx context.Context, coarse *subset, a linalg.Matrix,
 	return nil
 }
 
-// lift makes the coarse answer the point, and sets d to the way there from x.
-func (s *selection) lift(d, x, xH []float64) {
+// Lift makes the coarse answer the point, and sets d to the way there from x.
+func (s *selection) Lift(d, x, xH []float64) {
 	for k, j := range s.index {
 		s.point[j] = xH[k]
 	}

@@ -86,7 +86,7 @@ func (m *huberModel) Center(ctx context.Context, xH, x []float64) error {
 
 // Lift pairs the coarse answer with the e that is best for it.
 func (m *huberModel) Lift(d, x, xH []float64) {
-	m.lift(d, x, xH)
+	m.selection.Lift(d, x, xH)
 	n, lambda := len(m.point), m.lambda()
 	for i, r := range m.coarse.residual(m.coarse.a, xH) {
 		d[n+i] = terms.Shrink(-r, lambda) - x[n+i]

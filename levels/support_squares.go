@@ -94,5 +94,3 @@ func (m *squaresModel) Center(ctx context.Context, xH, x []float64) error {
 	}
 	return nil
 }
-
-func (m *squaresModel) Lift(d, x, xH []float64) { m.lift(d, x, xH) }

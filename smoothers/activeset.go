@@ -84,9 +84,11 @@ func (s *activeSet) step(ctx context.Context, x []float64) (int, error) {
 
 // updateGram drops the columns that have gone, and adds those that have come.
 func (s *activeSet) updateGram(n int) {
-	now := linalg.Sequence(n)
+	var now []int
 	if subset, ok := s.level.(columnSubset); ok {
 		now = subset.Columns()
+	} else {
+		now = linalg.Sequence(n)
 	}
 	var kept []int
 	known := make([]bool, n)
