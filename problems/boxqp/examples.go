@@ -7,6 +7,7 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
 	"github.com/magma-opt/magma/levels/qp"
+	"github.com/magma-opt/magma/problems/internal/footprint"
 )
 
 // maxExample is the most points of an example, which then needs some 30 GB.
@@ -21,6 +22,9 @@ const maxExample = 1 << 26
 func Example(name string, rows, cols int) (*Level, error) {
 	if rows < 1 || cols < 1 || rows > maxExample/cols {
 		return nil, fmt.Errorf("the grid is %d x %d; an example has from 1 to %d points", rows, cols, maxExample)
+	}
+	if err := footprint.BoxQPExample(rows, cols); err != nil {
+		return nil, err
 	}
 	m := newMembrane(rows, cols)
 	switch name {

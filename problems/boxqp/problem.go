@@ -12,6 +12,7 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
+	"github.com/magma-opt/magma/problems/internal/footprint"
 )
 
 // Problem is the box QP as "magma solve boxqp" takes it.
@@ -104,6 +105,9 @@ func (p Problem) read(ctx context.Context, d *loaded, grid []int) error {
 	n, cols := q.A.Dims()
 	if n != cols {
 		return fmt.Errorf("%s is %d x %d; Q must be square", p.Q, n, cols)
+	}
+	if err := footprint.BoxQP(q.A); err != nil {
+		return err
 	}
 	c, err := p.vector(ctx, "c", p.C, n)
 	if err != nil {

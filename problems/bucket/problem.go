@@ -9,6 +9,7 @@ import (
 	"github.com/magma-opt/magma/framework/terms"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
+	"github.com/magma-opt/magma/problems/internal/footprint"
 	"github.com/magma-opt/magma/problems/internal/regression"
 )
 
@@ -39,6 +40,9 @@ func (p Problem) Load(ctx context.Context) (problems.Data, error) {
 	}
 	data, err := regression.Read(ctx, p.A, p.B, p.Options)
 	if err != nil {
+		return nil, err
+	}
+	if err := footprint.Bucket(data.A); err != nil {
 		return nil, err
 	}
 	return loaded{p, data}, nil

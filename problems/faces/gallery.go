@@ -9,6 +9,7 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files"
+	"github.com/magma-opt/magma/problems/internal/footprint"
 )
 
 // Gallery is the images of known people. It is safe for concurrent use.
@@ -51,6 +52,9 @@ func Load(ctx context.Context, s Source) (*Gallery, error) {
 	read, err := files.ReadGallery(ctx, s.Dir, files.Options{Resize: s.Resize}, s.Progress)
 	if err != nil {
 		return nil, err
+	}
+	if err := footprint.Bucket(read.A); err != nil {
+		return nil, fmt.Errorf("%s: %w; shrink the images with --resize", s.Dir, err)
 	}
 	people, err := personOf(read.Names, s.Person)
 	if err != nil {

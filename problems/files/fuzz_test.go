@@ -1,6 +1,7 @@
 package files_test
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
@@ -12,9 +13,14 @@ import (
 
 // fuzz demands of any content an error of one line, or a sound and finite matrix.
 func fuzz(f *testing.F, seeds []example, wrap func([]byte) []byte) {
-	memory := limit.Memory
-	limit.Memory = 8 << 20
-	f.Cleanup(func() { limit.Memory = memory })
+	fit := limit.Fit
+	limit.Fit = func(bytes float64, what string) error {
+		if bytes > 8<<20 {
+			return errors.New(what + " is too large to fuzz")
+		}
+		return nil
+	}
+	f.Cleanup(func() { limit.Fit = fit })
 	for _, e := range seeds {
 		f.Add([]byte(e.content), byte(0))
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/magma-opt/magma/problems/files/internal/limit"
 	"github.com/magma-opt/magma/problems/files/internal/raster"
 	"github.com/magma-opt/magma/problems/files/internal/text"
+	"github.com/magma-opt/magma/problems/memory"
 )
 
 // Gallery is a folder of images as the columns of a matrix, each with unit
@@ -127,14 +128,14 @@ func (f *folder) walk(ctx context.Context, sub string, parents []os.FileInfo) er
 	return nil
 }
 
-// each opens every file and passes it to use, with a buffer that belongs to
-// the thread. Of several errors it returns the one for the first file.
-func (f *folder) each(ctx context.Context, use func(j int, in *input, buffer *[]byte) error) error {
+// each opens every file, on so many threads, and passes it to use with a buffer
+// that belongs to the thread. Of several errors it returns the one for the first file.
+func (f *folder) each(ctx context.Context, threads int, use func(j int, in *input, buffer *[]byte) error) error {
 	errs := make([]error, len(f.images))
 	var next atomic.Int64
 	var failed atomic.Bool
 	var workers sync.WaitGroup
-	for range runtime.GOMAXPROCS(0) {
+	for range threads {
 		workers.Go(func() {
 			var buffer []byte
 			for !failed.Load() && ctx.Err() == nil {
@@ -161,7 +162,7 @@ func (f *folder) each(ctx context.Context, use func(j int, in *input, buffer *[]
 // inspect reads the headers, so that sizes are settled before any pixel is held.
 func (f *folder) inspect(ctx context.Context) error {
 	slices.SortFunc(f.images, func(a, b picture) int { return strings.Compare(a.name, b.name) })
-	err := f.each(ctx, func(j int, in *input, buffer *[]byte) (err error) {
+	err := f.each(ctx, runtime.GOMAXPROCS(0), func(j int, in *input, buffer *[]byte) (err error) {
 		if !raster.Is(in.head) {
 			return nil
 		}
@@ -207,6 +208,21 @@ func (f *folder) commonSize() (width, height int, err error) {
 	return width, height, err
 }
 
+// decoders returns how many images can be decoded at once, in the memory that a
+// matrix of the given bytes leaves.
+func (f *folder) decoders(matrix float64) int {
+	var largest float64
+	for _, p := range f.images {
+		bytes := limit.PerPixel * float64(p.Width) * float64(p.Height)
+		if f.width > 0 {
+			bytes += p.ResizeBytes(f.width, f.height)
+		}
+		largest = max(largest, bytes)
+	}
+	fitting := int((memory.Available() - matrix) / largest)
+	return max(1, min(fitting, runtime.GOMAXPROCS(0)))
+}
+
 func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total int)) (linalg.Matrix, error) {
 	cols, size := len(f.images), 1
 	if slices.ContainsFunc(f.images, picture.Deep) {
@@ -215,6 +231,7 @@ func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total
 	if err := limit.Dense(rows, cols, size); err != nil {
 		return nil, about(f.dir, fmt.Errorf("%w; shrink the images with --resize", err))
 	}
+	threads := f.decoders(float64(rows) * float64(cols) * float64(size))
 	var a linalg.Matrix
 	var store func(j int, grey *raster.Grey)
 	if size == 8 {
@@ -234,7 +251,7 @@ func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total
 	}
 	var reporting sync.Mutex
 	done := 0
-	return a, f.each(ctx, func(j int, in *input, buffer *[]byte) error {
+	return a, f.each(ctx, threads, func(j int, in *input, buffer *[]byte) error {
 		grey, err := f.decode(in, buffer)
 		if err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/problems/files/internal/limit"
 	"github.com/magma-opt/magma/problems/files/internal/raster"
 )
 
@@ -82,10 +83,14 @@ func (s *settings) decode(in *input, buffer *[]byte) (grey *raster.Grey, err err
 	if *buffer, err = in.start(*buffer, in.size); err != nil {
 		return nil, err
 	}
-	if grey, err = raster.Decode(*buffer); err == nil && s.width > 0 {
-		grey = grey.Resize(s.width, s.height)
+	grey, err = raster.Decode(*buffer)
+	if err != nil || s.width == 0 {
+		return grey, err
 	}
-	return grey, err
+	if err := limit.Fit(grey.ResizeBytes(s.width, s.height), "--resize "+s.Resize); err != nil {
+		return nil, err
+	}
+	return grey.Resize(s.width, s.height), nil
 }
 
 // imageMatrix returns an image's levels or, for a vector, one unit column.

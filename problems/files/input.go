@@ -14,6 +14,7 @@ import (
 
 	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/limit"
+	"github.com/magma-opt/magma/problems/memory"
 )
 
 // input is an open file.
@@ -87,7 +88,7 @@ func (in *input) inspect(ctx context.Context) error {
 	in.size = info.Size()
 	if !info.Mode().IsRegular() {
 		defer context.AfterFunc(ctx, in.close)()
-		most := min(maxPipe, limit.Memory/4)
+		most := int64(min(maxPipe, memory.Available()/4))
 		data, err := io.ReadAll(io.LimitReader(in.file, most))
 		if err != nil {
 			return cmp.Or(context.Cause(ctx), err)

@@ -9,6 +9,7 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
+	"github.com/magma-opt/magma/problems/internal/footprint"
 	"github.com/magma-opt/magma/problems/internal/regression"
 )
 
@@ -49,6 +50,9 @@ func (p Problem) Load(ctx context.Context) (problems.Data, error) {
 		data, err = regression.Read(ctx, p.A, p.B, p.Options)
 	}
 	if err != nil {
+		return nil, err
+	}
+	if err := footprint.Lasso(data.A); err != nil {
 		return nil, err
 	}
 	return loaded{p, data}, nil

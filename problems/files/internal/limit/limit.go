@@ -1,6 +1,10 @@
 package limit
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/magma-opt/magma/problems/memory"
+)
 
 const (
 	// Dimension is the most rows or columns of a matrix. A sparse matrix costs
@@ -17,8 +21,8 @@ const (
 	swellRatio = 200
 )
 
-// Memory is the number of bytes that this process may use. Fuzz tests lower it.
-var Memory = systemMemory()
+// Fit refuses more bytes than the memory that is left. Fuzz tests make it stricter.
+var Fit = memory.Check
 
 // Shape refuses dimensions that are negative or too large.
 func Shape(rows, cols int) error {
@@ -46,14 +50,6 @@ func Sparse(rows, cols, entries int) error {
 		return err
 	}
 	return Fit(40*float64(entries)+16*float64(rows+cols), fmt.Sprintf("a %d x %d matrix with %d entries", rows, cols, entries))
-}
-
-// Fit refuses more bytes than memory holds. A float cannot overflow on the way.
-func Fit(bytes float64, what string) error {
-	if bytes > float64(Memory) {
-		return fmt.Errorf("%s needs %.3g GB, over the memory limit of %.3g GB", what, bytes/1e9, float64(Memory)/1e9)
-	}
-	return nil
 }
 
 // MaxSwell returns the most bytes that compressed data may unpack to.
@@ -84,8 +80,10 @@ func Holds(left int64, count, size int) error {
 	return nil
 }
 
-// Image refuses an image that is empty or too large. Decoding takes up to 16
-// bytes a pixel.
+// PerPixel is the most bytes that decoding an image takes for each pixel.
+const PerPixel = 16
+
+// Image refuses an image that is empty or too large.
 func Image(width, height int) error {
 	if width < 1 || height < 1 {
 		return fmt.Errorf("the image is %dx%d, so it has no pixels", width, height)
@@ -93,5 +91,5 @@ func Image(width, height int) error {
 	if width > maxPixels/height {
 		return fmt.Errorf("the image is %dx%d, over the limit of %d pixels", width, height, maxPixels)
 	}
-	return Fit(16*float64(width*height), "the image")
+	return Fit(PerPixel*float64(width*height), fmt.Sprintf("a %dx%d image", width, height))
 }

@@ -80,6 +80,21 @@ func (g *Grey) SumOfSquares() float64 {
 // luma weighs the colours as ITU-R BT.601 does, in 16-bit fixed point.
 func luma(r, g, b uint32) uint32 { return (19595*r + 38470*g + 7471*b + 1<<15) >> 16 }
 
+// ResizeBytes returns the memory that Resize takes for an image of this size.
+func (i Info) ResizeBytes(width, height int) float64 {
+	const (
+		// The scaler first changes the width alone, into four floats a pixel.
+		perHalfway = 32
+		perResult  = 5  // in colour, and then in grey
+		perLine    = 64 // the filter's weights for a row or a column
+	)
+	if width == i.Width && height == i.Height {
+		return 0
+	}
+	lines := float64(width + height + i.Width + i.Height)
+	return float64(width)*(perHalfway*float64(i.Height)+perResult*float64(height)) + perLine*lines
+}
+
 // Resize returns the image at another size and the same depth. The triangle
 // filter widens as the image shrinks, so that every pixel counts.
 func (g *Grey) Resize(width, height int) *Grey {
