@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -71,12 +70,12 @@ func (e *examiner) run(ctx context.Context) error {
 	if progress.Close(); e.json {
 		return errors.Join(err, printJSON(map[string][]holdout.Score{"scores": scores}))
 	}
-	fmt.Printf("%s\n%s held out, against %s of the others\n\n", display.Plain(description), display.Counted(e.probes, "probe"), display.Count(split.Size()))
+	fmt.Fprintf(stdout, "%s\n%s held out, against %s of the others\n\n", display.Plain(description), display.Counted(e.probes, "probe"), display.Count(split.Size()))
 	t := display.Table{Align: "rrrr", Header: []string{"hidden", "correct", "nearest neighbour", "not converged"}}
 	percent := func(n int) string { return fmt.Sprintf("%.1f%%", 100*float64(n)/float64(e.probes)) }
 	for _, s := range scores {
 		t.Add(fmt.Sprintf("%d%%", s.Occlusion), percent(s.Correct), percent(s.Nearest), display.Count(s.Unconverged))
 	}
-	t.Print(os.Stdout, "  ")
+	t.Print(stdout, "  ")
 	return err
 }

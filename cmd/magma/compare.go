@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"runtime"
 	"slices"
 	"strings"
@@ -166,9 +165,9 @@ func (c *comparer) deliver(comparison report.Comparison) error {
 	if comparison.Setting = c.setting(comparison); c.json {
 		errs = append(errs, printJSON(comparison.Comparison))
 	} else {
-		fmt.Printf("%s\n\n", display.Plain(comparison.Setting))
-		display.Comparison(comparison.Comparison).Print(os.Stdout, "  ")
-		fmt.Printf("\nThe best objective is %s.\n", display.Objective(display.Best(comparison.Comparison)))
+		fmt.Fprintf(stdout, "%s\n\n", display.Plain(comparison.Setting))
+		display.Comparison(comparison.Comparison).Print(stdout, "  ")
+		fmt.Fprintf(stdout, "\nThe best objective is %s.\n", display.Objective(display.Best(comparison.Comparison)))
 	}
 	if c.page != "" {
 		errs = append(errs, files.WriteAtomic(c.page, comparison.WriteHTML))

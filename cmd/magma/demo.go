@@ -64,7 +64,7 @@ func (d *demo) open(ctx context.Context, choices ...host.Choice) (*host.Session,
 func (d *demo) run(ctx context.Context) error {
 	f := d.faces
 	d.person = int((f.Seed + 11) % uint64(f.People))
-	fmt.Printf("A holds %d generated faces of %d people, %dx%d pixels each. The probe b\n"+
+	fmt.Fprintf(stdout, "A holds %d generated faces of %d people, %dx%d pixels each. The probe b\n"+
 		"is a new image of %s, with %.0f%% of it hidden. Both methods minimise\n\n"+
 		"  1/2 |Ax + e - b|^2 + 1e-6 (|x|_1 + |e|_1)\n\n", f.Images, f.People, f.Width, f.Height, f.Name(d.person), 100*demoHidden)
 	progress := display.StartProgress("generating")
@@ -117,14 +117,14 @@ func (d *demo) showAnswer(o *run.Outcome) {
 	for i := range rest {
 		rest[i] = math.Abs(probe[i] - clean[i])
 	}
-	display.Pictures(d.faces.Width, []string{"probe b", "reconstruction Ax", "error |b - Ax|"}, probe, clean, rest)
+	display.Pictures(stdout, d.faces.Width, []string{"probe b", "reconstruction Ax", "error |b - Ax|"}, probe, clean, rest)
 	shares, order := d.weights(o.Answer())
-	fmt.Printf("magma uses %d of the images. Their weight, by person:\n\n", o.Nonzeros)
+	fmt.Fprintf(stdout, "magma uses %d of the images. Their weight, by person:\n\n", o.Nonzeros)
 	t := display.Table{Align: "lrl"}
 	for _, person := range order[:min(3, o.Nonzeros)] {
 		t.Add(d.faces.Name(person), fmt.Sprintf("%.1f%%", 100*shares[person]), strings.Repeat("#", int(40*shares[person]/shares[order[0]]+0.5)))
 	}
-	t.Print(os.Stdout, "  ")
+	t.Print(stdout, "  ")
 }
 
 func (d *demo) showRace(magma, fista *run.Outcome) {
@@ -134,16 +134,16 @@ func (d *demo) showRace(magma, fista *run.Outcome) {
 		t.Add(o.Method, string(o.Status), display.Seconds(o.Seconds.Solve), display.Count(o.Iterations), display.Count(o.Cycles),
 			fmt.Sprintf("%.5e", o.Objective), display.Small(float64(o.Certificate.Value)), d.faces.Name(order[0]))
 	}
-	fmt.Println()
-	t.Print(os.Stdout, "  ")
-	fmt.Printf("\nmagma proved its answer to a relative duality gap of %g in %s.\n", magma.Certificate.Tolerance, display.Seconds(magma.Seconds.Solve))
+	fmt.Fprintln(stdout)
+	t.Print(stdout, "  ")
+	fmt.Fprintf(stdout, "\nmagma proved its answer to a relative duality gap of %g in %s.\n", magma.Certificate.Tolerance, display.Seconds(magma.Seconds.Solve))
 	ratio := display.Ratio(fista.Seconds.Solve / magma.Seconds.Solve)
 	if fista.Status == framework.Converged {
-		fmt.Printf("FISTA took %s that time for the same.\n", ratio)
+		fmt.Fprintf(stdout, "FISTA took %s that time for the same.\n", ratio)
 	} else {
-		fmt.Printf("FISTA was stopped after %s that time, %.3g%% above the least objective.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
+		fmt.Fprintf(stdout, "FISTA was stopped after %s that time, %.3g%% above the least objective.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
 	}
-	fmt.Printf("Plugin processes: %s.\n", processes(magma.Plugins))
+	fmt.Fprintf(stdout, "Plugin processes: %s.\n", processes(magma.Plugins))
 }
 
 func processes(plugins []result.Plugin) string {

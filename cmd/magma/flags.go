@@ -15,6 +15,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 	"golang.org/x/term"
+
+	"github.com/magma-opt/magma/cmd/internal/rlimit"
 )
 
 const usage = `Usage:
@@ -146,7 +148,7 @@ func threadsFlag(flags *pflag.FlagSet) {
 		if err != nil || n < 0 || n > most {
 			return fmt.Errorf("it must be a whole number from 1 to %d, or 0 for all cores", most)
 		}
-		runtime.GOMAXPROCS(n)
+		runtime.GOMAXPROCS(rlimit.Threads(n))
 		return nil
 	}}, "threads", "threads to use (default: all cores)")
 }

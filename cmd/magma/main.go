@@ -11,12 +11,15 @@ import (
 	"time"
 
 	"github.com/magma-opt/magma/cmd/internal/display"
+	"github.com/magma-opt/magma/cmd/internal/rlimit"
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/builtin"
 )
 
 func main() {
+	rlimit.Fit()
 	builtin.ServeIfAsked()
+	rlimit.Watch()
 	err := execute(interruptible(), os.Args[1:])
 	switch _, reported := errors.AsType[exitCode](err); {
 	case err == nil || reported:
@@ -24,6 +27,10 @@ func main() {
 		warn(string(framework.Interrupted))
 	default:
 		warn(err.Error())
+	}
+	if stdout.err != nil {
+		warn(stdout.err.Error())
+		err = gravest(err, stdout.err)
 	}
 	os.Exit(int(codeOf(err)))
 }

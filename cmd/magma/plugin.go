@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -92,7 +91,7 @@ func listCommand(a *app) *cobra.Command {
 			}
 			t.Add(string(p.Kind), p.Name, p.Summary)
 		}
-		t.Print(os.Stdout, "")
+		t.Print(stdout, "")
 		return nil
 	}
 	return cmd
@@ -117,7 +116,7 @@ func describeCommand(a *app) *cobra.Command {
 		}
 		for i, p := range parts {
 			if i > 0 {
-				fmt.Println()
+				fmt.Fprintln(stdout)
 			}
 			describe(p)
 		}
@@ -127,7 +126,7 @@ func describeCommand(a *app) *cobra.Command {
 }
 
 func describe(p listedPart) {
-	fmt.Printf("%s (%s, %s)\n  %s\n", display.Plain(p.Name), p.Kind, display.Plain(p.Source), display.Plain(p.Summary))
+	fmt.Fprintf(stdout, "%s (%s, %s)\n  %s\n", display.Plain(p.Name), p.Kind, display.Plain(p.Source), display.Plain(p.Summary))
 	t := display.Table{Align: "ll"}
 	for _, param := range p.Params {
 		flag := fmt.Sprintf("--set %s.%s=%s", p.Name, param.Name, param.Type)
@@ -142,7 +141,7 @@ func describe(p listedPart) {
 		t.Add(flag, param.Help)
 	}
 	if len(t.Rows) > 0 {
-		fmt.Println()
-		t.Print(os.Stdout, "  ")
+		fmt.Fprintln(stdout)
+		t.Print(stdout, "  ")
 	}
 }

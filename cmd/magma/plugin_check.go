@@ -56,14 +56,14 @@ func printFindings(report check.Report) {
 	count := map[check.Outcome]int{}
 	for i, f := range report {
 		if i == 0 || f.Subject != report[i-1].Subject {
-			fmt.Println(display.Plain(f.Subject))
+			fmt.Fprintln(stdout, display.Plain(f.Subject))
 		}
 		line := fmt.Sprintf("  %-7s  %s", f.Outcome, f.Check)
 		if f.Message != "" {
 			line += ": " + display.Plain(f.Message)
 		}
-		fmt.Println(line)
+		fmt.Fprintln(stdout, line)
 		count[f.Outcome]++
 	}
-	fmt.Printf("%d passed, %d failed, %d skipped\n", count[check.Passed], count[check.Failed], count[check.Skipped])
+	fmt.Fprintf(stdout, "%d passed, %d failed, %d skipped\n", count[check.Passed], count[check.Failed], count[check.Skipped])
 }

@@ -41,7 +41,7 @@ func newPluginCommand(a *app) *cobra.Command {
 		if err := p.Write(folder); err != nil {
 			return err
 		}
-		fmt.Printf("Wrote the %s %s to %s. In that folder, run:\n\n  %s\n", p.Kind, p.Name, display.Plain(folder), strings.Join(p.Commands(), "\n  "))
+		fmt.Fprintf(stdout, "Wrote the %s %s to %s. In that folder, run:\n\n  %s\n", p.Kind, p.Name, display.Plain(folder), strings.Join(p.Commands(), "\n  "))
 		return nil
 	}
 	return cmd

@@ -171,8 +171,8 @@ func (r *recognizer) deliver(results []result.Probe, page *report.Recognition) (
 	if r.json {
 		err = printJSON(result.Recognition{Results: results})
 	} else {
-		fmt.Printf("%s\n\n", display.Plain(page.Setting))
-		page.Table.Print(os.Stdout, "  ")
+		fmt.Fprintf(stdout, "%s\n\n", display.Plain(page.Setting))
+		page.Table.Print(stdout, "  ")
 	}
 	for _, p := range results {
 		if p.Error != "" {

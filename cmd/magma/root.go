@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"os"
 	"slices"
@@ -61,6 +60,7 @@ func (a *app) root() *cobra.Command {
 	})
 	cobra.AddTemplateFunc("flagSections", flagSections)
 	root.SetUsageTemplate(usage)
+	root.SetOut(stdout)
 	for _, command := range commands {
 		root.AddCommand(command(a))
 	}
@@ -124,10 +124,4 @@ func (a *app) addProblems(ctx context.Context, root *cobra.Command, args []strin
 
 func ofKind(parts []host.Part, kind host.Kind) []host.Part {
 	return slices.DeleteFunc(slices.Clone(parts), func(p host.Part) bool { return p.Kind != kind })
-}
-
-func printJSON[T any](value T) error {
-	e := json.NewEncoder(os.Stdout)
-	e.SetIndent("", "  ")
-	return e.Encode(value)
 }

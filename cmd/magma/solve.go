@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 
@@ -59,6 +58,7 @@ func (s *solver) run(ctx context.Context) error {
 	progress, trace := display.StartProgress(s.job.Problem), run.NewTrace()
 	defer progress.Close()
 	s.job.Settings.EveryIteration = s.trace != ""
+	s.job.KeepPath = s.out != ""
 	s.job.Follow = func(k, n int) framework.Recorder {
 		label := s.job.Problem
 		if n > 1 {
@@ -87,7 +87,7 @@ func (s *solver) run(ctx context.Context) error {
 // deliver writes the files and the result. One that fails does not cost the others.
 func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 	errs := []error{o.Unfinished}
-	if s.out != "" && len(o.Answers) > 0 {
+	if s.out != "" && o.Answer() != nil {
 		errs = append(errs, o.Write(s.out))
 	}
 	if s.trace != "" && len(o.Levels) > 0 {
@@ -96,7 +96,7 @@ func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 	if s.clock(&o.Seconds); s.json {
 		errs = append(errs, printJSON(o.Run))
 	} else if len(o.Levels) > 0 {
-		w := bufio.NewWriter(os.Stdout)
+		w := bufio.NewWriter(stdout)
 		display.Summary(w, &o.Run, o.Answer(), o.Names)
 		errs = append(errs, w.Flush())
 	}
@@ -106,7 +106,7 @@ func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 	if o.Status != framework.Converged {
 		message := shortfall(&o.Run)
 		switch {
-		case s.out != "" && len(o.Answers) == 0:
+		case s.out != "" && o.Answer() == nil:
 			message += "; " + s.out + " was not written"
 		case s.out != "" && errs[1] == nil:
 			message += "; the best point is in " + s.out

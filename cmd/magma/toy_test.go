@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"os"
+	"runtime"
 	"time"
 
 	"github.com/magma-opt/magma/framework"
@@ -21,7 +22,7 @@ type toy struct {
 	Size   int     `param:"size" help:"number of variables"`
 	Center float64 `param:"center" help:"where the minimum is"`
 	Seed   int     `param:"seed" help:"has the name of a solver flag"`
-	Fault  string  `param:"fault" help:"what the tenth evaluation does: crash, nan, or hang after making the file 'hanging'"`
+	Fault  string  `param:"fault" help:"what the tenth evaluation does: crash, nan, hoard memory, or hang after making the file 'hanging'"`
 
 	evaluations int
 }
@@ -51,6 +52,8 @@ func (t *toy) Eval(grad, x []float64) (f float64) {
 			grad[i] = math.NaN()
 		}
 		return math.NaN()
+	case "hoard":
+		runtime.KeepAlive(make([]byte, 8<<30))
 	case "hang":
 		_ = os.WriteFile("hanging", nil, 0o666)
 		time.Sleep(time.Minute)

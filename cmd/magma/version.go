@@ -17,7 +17,7 @@ func versionCommand(*app) *cobra.Command {
 		Use: "version", Short: "Print the version, and the kernels that this machine runs", Args: cobra.NoArgs,
 		Example: "  magma version", ValidArgsFunction: cobra.NoFileCompletions,
 		Run: func(*cobra.Command, []string) {
-			fmt.Printf("magma %s\n%s %s/%s, %s kernels, %d threads\n",
+			fmt.Fprintf(stdout, "magma %s\n%s %s/%s, %s kernels, %d threads\n",
 				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH, linalg.Kernels(), runtime.GOMAXPROCS(0))
 		},
 	}

@@ -23,7 +23,7 @@ var cgroupLimit = sync.OnceValues(memlimit.FromCgroup)
 func budgets() []budget {
 	status, _ := os.ReadFile("/proc/self/status") // Without it, nothing counts as used.
 	idle, released := idleHeap()
-	resident := statusBytes(status, "RssAnon") - idle
+	resident := max(statusBytes(status, "RssAnon")-idle, 0) // Idle pages may never have been touched.
 	all := []budget{
 		{total: machineMemory(), used: resident, source: "that this machine has"},
 		{total: rlimit(unix.RLIMIT_AS), used: statusBytes(status, "VmSize") - idle - released + arena, source: "that ulimit -v allows"},

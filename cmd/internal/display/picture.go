@@ -2,6 +2,7 @@ package display
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"slices"
 	"strings"
@@ -10,9 +11,10 @@ import (
 )
 
 // Pictures draws grey images of one size side by side, under their captions, if
-// standard output is a terminal with colour and room for them. A character
-// holds two pixels, one above the other, each the mean of a square of the image.
-func Pictures(width int, captions []string, images ...[]float64) {
+// standard output, to which w leads, is a terminal with colour and room for them.
+// A character holds two pixels, one above the other, each the mean of a square
+// of the image.
+func Pictures(w io.Writer, width int, captions []string, images ...[]float64) {
 	const cells = 24
 	columns, _, err := term.GetSize(int(os.Stdout.Fd()))
 	if err != nil || columns < (cells+2)*len(images) || os.Getenv("NO_COLOR") != "" || os.Getenv("TERM") == "dumb" {
@@ -40,5 +42,5 @@ func Pictures(width int, captions []string, images ...[]float64) {
 			b.WriteString("\x1b[0m")
 		}
 	}
-	fmt.Print(b.String(), "\n\n")
+	fmt.Fprint(w, b.String(), "\n\n")
 }

@@ -21,14 +21,13 @@ import (
 // than those of the solve.
 type Outcome struct {
 	result.Run
-	// Answers has one vector, in the user's units, for each point that was
-	// reached. It is empty if the problem has no solution or the solve never began.
-	Answers [][]float64
-	// Names labels the entries of each, or is nil.
+	// Names labels the entries of an answer, or is nil.
 	Names []string
 	// Unfinished is the problem's error in writing files of its own.
 	Unfinished error
 
+	last   []float64
+	kept   *answers // nil unless the job keeps a path
 	labels []string // of the points of a path
 	spent  time.Duration
 }
@@ -101,9 +100,11 @@ func (o *Outcome) add(in *problems.Instance, r *framework.Result, stage, final [
 		p.Details[d.Name] = result.Detail{Value: result.Number(d.Value), Text: d.Text}
 	}
 	if hasAnswer(r) {
-		answer := in.Layout.Answer(r.X)
-		p.Nonzeros = linalg.Nonzeros(answer)
-		o.Answers = append(o.Answers, answer)
+		o.last = in.Layout.Answer(r.X)
+		p.Nonzeros = linalg.Nonzeros(o.last)
+		if o.kept != nil {
+			o.kept.add(o.last)
+		}
 	}
 	if in.Stages > 0 {
 		o.Path = append(o.Path, p)
@@ -128,23 +129,16 @@ func (o *Outcome) add(in *problems.Instance, r *framework.Result, stage, final [
 	}
 }
 
-// Answer returns the last of the answers, or nil.
-func (o *Outcome) Answer() []float64 {
-	if len(o.Answers) == 0 {
-		return nil
-	}
-	return o.Answers[len(o.Answers)-1]
-}
+// Answer returns the answer at the last point that was reached, in the user's
+// units. It is nil if the problem has no solution or the solve never began.
+func (o *Outcome) Answer() []float64 { return o.last }
 
 // Write saves the answers, of which there must be one at least, as the columns
-// of a matrix.
+// of a matrix. For a path, the job must have had KeepPath set.
 func (o *Outcome) Write(path string) error {
-	rows, cols := len(o.Answer()), len(o.Answers)
-	data := make([]float64, rows*cols)
-	for k, answer := range o.Answers {
-		for i, v := range answer {
-			data[i*cols+k] = v
-		}
+	data, cols := o.last, 1
+	if o.kept != nil {
+		data, cols = o.kept.matrix()
 	}
-	return files.WriteMatrix(path, rows, cols, data, o.Names, o.labels[:min(cols, len(o.labels))])
+	return files.WriteMatrix(path, len(o.last), cols, data, o.Names, o.labels[:min(cols, len(o.labels))])
 }

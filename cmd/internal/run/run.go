@@ -1,7 +1,9 @@
 package run
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"time"
 
@@ -9,6 +11,7 @@ import (
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/host"
 	"github.com/magma-opt/magma/problems"
+	"github.com/magma-opt/magma/problems/memory"
 )
 
 // Job is one solve of a loaded problem.
@@ -22,6 +25,8 @@ type Job struct {
 	TimeLimit time.Duration
 	// Start, if not nil, makes the first point: see StartAt.
 	Start func(*problems.Instance) ([]float64, error)
+	// KeepPath keeps the answer at every point of a path, and not only the last.
+	KeepPath bool
 	// Follow, if not nil, returns the recorder, or nil, for point k of a path of
 	// n, from 1. A plain solve is point 1 of 1. Its events' times include set-up.
 	Follow func(k, n int) framework.Recorder
@@ -67,6 +72,9 @@ func (j Job) Failed(err error) (*Outcome, error) { return j.outcome(j.Choice).en
 // a point that met its iteration limit or stalled.
 func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method framework.Method, o *Outcome) (err error) {
 	settings, points := j.Settings, max(in.Stages, 1)
+	if err := j.makeRoom(in, o); err != nil {
+		return err
+	}
 	if j.Start != nil {
 		if settings.Start, err = j.Start(in); err != nil {
 			return err
@@ -102,6 +110,21 @@ func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method fram
 		settings.Start = solved.X
 	}
 	return nil
+}
+
+// makeRoom refuses a solve whose part in this process cannot fit, before any
+// time is spent on it. What the problem takes in its own process is its concern.
+func (j Job) makeRoom(in *problems.Instance, o *Outcome) (err error) {
+	// Every method holds a few points and gradients, and the best point.
+	const bytesPerVariable = 6 * 8
+	n := in.Level.Dim()
+	if j.KeepPath && in.Stages > 1 {
+		o.kept, err = newAnswers(cmp.Or(in.Layout.Size, n), in.Stages)
+		if err != nil {
+			return err
+		}
+	}
+	return memory.Check(bytesPerVariable*float64(n), fmt.Sprintf("a solve with %d variables", n))
 }
 
 func (j Job) recorder(k, n int, spent time.Duration) framework.Recorder {

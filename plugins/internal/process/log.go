@@ -1,11 +1,14 @@
 package process
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"sync"
 
 	"github.com/hashicorp/go-hclog"
+
+	"github.com/magma-opt/magma/problems/memory"
 )
 
 // relay is the logger for go-plugin. It drops what that says of its own, which
@@ -32,6 +35,7 @@ type lastWords struct {
 	mu         sync.Mutex
 	line, best string
 	panicked   bool
+	starved    string // what to say if it ran out of memory
 }
 
 // Write is given each line and then its newline.
@@ -45,6 +49,7 @@ func (w *lastWords) Write(b []byte) (int, error) {
 	if line := strings.TrimSpace(w.line); line != "" && !w.panicked && !strings.HasPrefix(line, `{"@`) {
 		w.best, w.panicked = line, strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ")
 	}
+	w.starved = cmp.Or(w.starved, memory.Death(w.line))
 	w.line = ""
 	return len(b), nil
 }

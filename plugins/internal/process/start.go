@@ -121,7 +121,7 @@ func (p *Process) launch(ctx context.Context, spec Spec, hello *pb.Hello) error 
 		}
 	}
 	isolate(cmd)
-	logger := &relay{Logger: hclog.NewNullLogger(), plugin: spec.Logger, started: make(chan struct{})}
+	logger := &relay{Logger: hclog.NewNullLogger(), plugin: dumpFilter{spec.Logger, &p.stderr}, started: make(chan struct{})}
 	p.cmd, p.client = cmd, plugin.NewClient(&plugin.ClientConfig{
 		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
 		Cmd: cmd, SkipHostEnv: true, StartTimeout: 2 * startLimit, Logger: logger, Stderr: &p.stderr, GRPCDialOptions: wire.DialOptions(),
@@ -232,7 +232,11 @@ func (p *Process) lost(cause error) error {
 	if p.cmd == nil {
 		return p.Fail("cannot be reached (%v); start it again with --debug, or unset %s", cause, wire.EnvAttach)
 	}
-	if obituary := p.obituary(); obituary != "" {
+	obituary := p.obituary()
+	if words := p.stderr.starvation(); words != "" {
+		return p.Fail("%s", words)
+	}
+	if obituary != "" {
 		return p.Fail("died%s", obituary)
 	}
 	return p.Fail("broke off the connection: %v", cause)
