@@ -40,8 +40,7 @@ func flagSections(cmd *cobra.Command) string {
 		width = 120
 	}
 	section := func(title string, sets ...*pflag.FlagSet) string {
-		all := pflag.NewFlagSet("", pflag.ContinueOnError)
-		all.SortFlags = false
+		all := orderedFlags()
 		for _, set := range sets {
 			set.SortFlags = false
 			all.AddFlagSet(set)
@@ -49,9 +48,17 @@ func flagSections(cmd *cobra.Command) string {
 		return "\n" + title + ":\n" + all.FlagUsagesWrapped(width)
 	}
 	if cmd.HasParent() && cmd.Parent().Annotations["operand"] != "" {
-		return section("Problem flags", cmd.LocalFlags()) + section("Solver flags", cmd.Parent().PersistentFlags(), cmd.InheritedFlags())
+		own, solver := splitFlags(cmd)
+		return section("Problem flags", own) + section("Solver flags", solver)
 	}
 	return section("Flags", cmd.PersistentFlags(), cmd.LocalFlags(), cmd.InheritedFlags())
+}
+
+// orderedFlags returns an empty set that keeps its flags in the order of their adding.
+func orderedFlags() *pflag.FlagSet {
+	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
+	flags.SortFlags = false
+	return flags
 }
 
 // value is a flag that is checked as it is parsed.

@@ -18,7 +18,7 @@ import (
 
 // TestMain installs this binary as magma, and beside it as a third party's plugin.
 func TestMain(m *testing.M) {
-	testscript.Main(m, map[string]func(){"magma": main, "magma-plugin-toy": serveToy})
+	testscript.Main(m, map[string]func(){"magma": main, "magma-later": mainWithLaterFlags, "magma-plugin-toy": serveToy})
 }
 
 // isolated keeps a test from the user's plugins, and from the race detector's

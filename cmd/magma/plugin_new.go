@@ -31,7 +31,7 @@ func newPluginCommand(a *app) *cobra.Command {
 		if err := p.Validate(); err != nil {
 			return err
 		}
-		if slices.ContainsFunc(a.catalog.BuiltIn(), func(part host.Part) bool { return part.Name == p.Name }) {
+		if slices.ContainsFunc(a.catalog.BuiltIn(), func(part host.Part) bool { return part.Reserved() && part.Name == p.Name }) {
 			return fmt.Errorf("the name %s is that of a built-in part, which would hide the plugin", p.Name)
 		}
 		if p.SDK, err = scaffold.FindSDK(*sdk); err != nil {

@@ -74,16 +74,11 @@ func examplesOf(cmd *cobra.Command, problem string) string {
 	}), "\n")
 }
 
-// problemFlag declares a parameter as --NAME or, if the solver has a flag of
-// that name, as --PROBLEM.NAME.
+// problemFlag declares a parameter, under the name that claimFlag gives it.
 func (r *request) problemFlag(cmd *cobra.Command, p params.Param) {
-	name, flags := p.Name, cmd.Flags()
-	if name == "help" || cmd.Parent().PersistentFlags().Lookup(name) != nil || cmd.Root().PersistentFlags().Lookup(name) != nil {
-		name = cmd.Name() + "." + name
-	}
-	if flags.SortFlags = false; flags.Lookup(name) != nil {
-		return // The plugin declared it twice.
-	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	name := claimFlag(cmd, p.Name)
 	flag := flags.VarPF(&value{kind: p.Type, text: p.Default, set: func(text string) error {
 		if before, again := r.values[p.Name]; again && p.Type == "list" {
 			text = before + "," + text

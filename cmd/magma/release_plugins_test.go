@@ -83,10 +83,10 @@ func usePlugins(t *testing.T, released string, modules map[string]string) {
 	mustSucceed(t, os.WriteFile(filepath.Join(dir, "pins"), pins, 0o666))
 	env := []string{"MAGMA_PLUGIN_PATH=" + plugins, "MAGMA_PLUGIN_PINS=pins"}
 
-	for _, name := range []string{"my-problem", "my-operator", "my-coarse-model"} {
-		findings, code := outputOf(t, "magma", dir, env, "plugin", "check", name)
+	for _, args := range []string{"my-problem", "my-operator", "my-coarse-model", "deblur --set image=probe.png"} {
+		findings, code := outputOf(t, "magma", dir, env, strings.Fields("plugin check "+args)...)
 		if code != 0 {
-			t.Errorf("%s fails its check:\n%s", name, findings)
+			t.Errorf("%s fails its check:\n%s", args, findings)
 		}
 	}
 	for _, solve := range releasedSolves {

@@ -88,7 +88,7 @@ func group(cmd *cobra.Command) *cobra.Command {
 
 // addProblems gives the command that args call for a subcommand for each
 // problem that it may need. Other executables are started only if the problem
-// named is not built in.
+// named could be a plugin's.
 func (a *app) addProblems(ctx context.Context, root *cobra.Command, args []string) error {
 	completing := len(args) > 0 && strings.HasPrefix(args[0], cobra.ShellCompRequestCmd)
 	if completing || len(args) > 0 && args[0] == "help" {
@@ -100,7 +100,9 @@ func (a *app) addProblems(ctx context.Context, root *cobra.Command, args []strin
 		return nil
 	}
 	for _, p := range ofKind(a.catalog.BuiltIn(), host.Problem) {
-		add(p)
+		if p.Reserved() {
+			add(p)
+		}
 	}
 	found, rest, _ := root.Find(args)
 	if found != cmd {
@@ -115,8 +117,17 @@ func (a *app) addProblems(ctx context.Context, root *cobra.Command, args []strin
 	}
 	parts, _ := a.catalog.List(ctx)
 	for _, p := range ofKind(parts, host.Problem) {
-		if p.Source != host.BuiltIn {
+		if !p.Reserved() {
 			add(p)
+		}
+		p.Name = builtInPrefix + p.Name
+		if p.Source == host.BuiltIn && slices.Contains(args, p.Name) {
+			add(p)
+		}
+	}
+	for _, problem := range cmd.Commands() {
+		if slices.Contains(args, problem.Name()) {
+			yieldSyntax(problem)
 		}
 	}
 	return nil

@@ -182,7 +182,7 @@ func (r *inspector) checks(subject host.Part) (func(*probe), error) {
 		bind = solving(s)
 	}
 	var models []pairing
-	for _, m := range slices.Concat(r.Parts, r.catalog.BuiltIn()) {
+	for _, m := range slices.Concat(r.Parts, r.builtIn()) {
 		if m.Kind == host.CoarseModel && err == nil {
 			var more []pairing
 			more, err = r.pairings(m.Name, r.values(m))
@@ -195,7 +195,7 @@ func (r *inspector) checks(subject host.Part) (func(*probe), error) {
 // pairings returns a model with each operator: the plugin's, and the built-in ones.
 func (r *inspector) pairings(name string, values map[string]string) (pairings []pairing, err error) {
 	model, err := r.CoarseModel(r.ctx, name, values)
-	for _, p := range slices.Concat(r.Parts, r.catalog.BuiltIn()) {
+	for _, p := range slices.Concat(r.Parts, r.builtIn()) {
 		if p.Kind == host.Operator && err == nil {
 			pair := pairing{model: model}
 			pair.op, err = r.Operator(r.ctx, p.Name, r.values(p))
@@ -203,4 +203,15 @@ func (r *inspector) pairings(name string, values map[string]string) (pairings []
 		}
 	}
 	return pairings, err
+}
+
+// builtIn returns the built-in parts, under names that no plugin's part can take.
+func (r *inspector) builtIn() []host.Part {
+	parts := r.catalog.BuiltIn()
+	for i, p := range parts {
+		if !p.Reserved() {
+			parts[i].Name = part.Qualify(p.Name)
+		}
+	}
+	return parts
 }

@@ -63,6 +63,11 @@ type Part struct {
 
 	uses   framework.Uses
 	plugin *executable // nil if built in
+	copied bool        // it is that plugin's copy of a built-in part
+}
+
+func (p Part) hasParam(name string) bool {
+	return slices.ContainsFunc(p.Params, func(q params.Param) bool { return q.Name == name })
 }
 
 // Broken is a plugin that cannot be used, in whole or in part.
@@ -73,7 +78,7 @@ type Broken struct {
 }
 
 // Catalog is the parts that can be named. It starts another executable only
-// when asked for something that is not built in.
+// when asked for a name that a plugin could have.
 type Catalog struct {
 	config   Config
 	linked   []part.Part
@@ -98,10 +103,16 @@ func NewCatalog(config Config) *Catalog {
 // BuiltIn returns the built-in parts, by kind.
 func (c *Catalog) BuiltIn() []Part { return slices.Clone(c.builtIn) }
 
-// List asks every plugin what it offers, and returns all parts by kind.
+// List asks every plugin what it offers, and returns all parts by kind. A built-in
+// part that has yielded its name to a plugin's is listed as "built-in:NAME".
 func (c *Catalog) List(ctx context.Context) (parts []Part, broken []Broken) {
 	c.describe(ctx, c.search())
 	parts = c.BuiltIn()
+	for i, p := range parts {
+		if first, _ := c.lookUp(p.Kind, p.Name); first.plugin != nil {
+			parts[i].Name = part.Qualify(p.Name)
+		}
+	}
 	for _, e := range c.plugins {
 		if e.err != nil {
 			broken = append(broken, Broken{e.path, e.err})
@@ -121,8 +132,11 @@ func (c *Catalog) List(ctx context.Context) (parts []Part, broken []Broken) {
 }
 
 // Find returns the part of that kind and name, or an error that lists the choices.
+// A plugin's part comes before a built-in one that is not [Part.Reserved], but
+// "built-in:NAME" always means the built-in one.
 func (c *Catalog) Find(ctx context.Context, kind Kind, name string) (Part, error) {
-	if p, ok := pick(c.builtIn, kind, name); ok {
+	p, ok := c.builtInNamed(kind, name)
+	if ok && (part.IsQualified(name) || !contestable(kind, name)) {
 		return p, nil
 	}
 	namesake := c.named(name)
@@ -136,11 +150,16 @@ func (c *Catalog) Find(ctx context.Context, kind Kind, name string) (Part, error
 		}
 	}
 	parts, broken := c.List(ctx)
-	if p, ok := pick(parts, kind, name); ok {
+	p, ok = pick(parts, kind, name)
+	if ok && p.plugin != nil {
 		return p, nil
 	}
 	if ctx.Err() != nil {
 		return Part{}, context.Cause(ctx)
+	}
+	if ok {
+		c.warnOfSilent(p)
+		return p, nil
 	}
 	var names []string
 	for _, p := range parts {
@@ -155,14 +174,28 @@ func (c *Catalog) Find(ctx context.Context, kind Kind, name string) (Part, error
 	return Part{}, fmt.Errorf("there is no %s %q; the choices are %s%s", kind, name, strings.Join(names, ", "), note)
 }
 
-// lookUp searches what has been described: the built-in parts, then the plugin
-// of the same name, then the others in the order in which they were found.
-func (c *Catalog) lookUp(kind Kind, name string) (Part, bool) {
-	parts := c.BuiltIn()
-	for _, e := range append(c.named(name), c.plugins...) {
-		parts = append(parts, e.own...)
+// warnOfSilent tells of each plugin that could not say whether it has the name of
+// the built-in part p, so that p never stands in for a plugin's part unnoticed.
+func (c *Catalog) warnOfSilent(p Part) {
+	for _, e := range c.plugins {
+		if e.err != nil && !e.warned {
+			e.warned = true
+			c.config.Logger.Warn(fmt.Sprintf("%s is broken (see magma plugin list), so %s is taken to mean the built-in %s", e.path, p.Name, p.Kind))
+		}
 	}
-	return pick(parts, kind, name)
+}
+
+// lookUp searches what has been described: the reserved parts, the plugin of the
+// same name, the others in the order in which they were found, and last the
+// remaining built-in parts.
+func (c *Catalog) lookUp(kind Kind, name string) (Part, bool) {
+	var parts []Part
+	if contestable(kind, name) {
+		for _, e := range append(c.named(name), c.plugins...) {
+			parts = append(parts, e.own...)
+		}
+	}
+	return pick(append(parts, c.builtIn...), kind, name)
 }
 
 func (c *Catalog) named(name string) []*executable {

@@ -14,8 +14,9 @@ import (
 	"github.com/magma-opt/magma/problems"
 )
 
-// Choice names a method and the parts of its cycle. The problem's recipes fill
-// in what is left empty, and a one-level method leaves the cycle unused.
+// Choice names a method and the parts of its cycle, as [Catalog.Find] takes them.
+// The problem's recipes fill in what is left empty, and a one-level method leaves
+// the cycle unused.
 type Choice struct {
 	// Method defaults to magma.
 	Method                            string
@@ -30,6 +31,10 @@ type Choice struct {
 
 // generic suits any level.
 var generic = problems.Recipe{Model: "smoothed", Operator: "full-weighting", Smoother: "prox-gradient", Solver: "mfista"}
+
+// general lists the recipes that follow a problem's own, best first. A plugin
+// that was built before a recipe's parts existed gets the next one.
+var general = []problems.Recipe{generic}
 
 // slot is the place in a Choice for a part of one kind.
 type slot struct {
@@ -63,33 +68,78 @@ func (c *Catalog) multilevel(method string) bool {
 	return stock.WithCycle(m, framework.Cycle{}, nil) != nil
 }
 
-// resolve fills in a choice from the recipes, and returns its parts.
-func (c *Catalog) resolve(ctx context.Context, choice Choice, recipes []problems.Recipe) (Choice, []Part, error) {
-	choice.Method = cmp.Or(choice.Method, "magma")
-	if _, err := c.parts(ctx, choice); err != nil {
-		return choice, nil, err
+// recipesOf returns the problem's recipes and then the general ones, with keys
+// for names. Those of a built-in problem mean built-in parts.
+func (s *Session) recipesOf(ctx context.Context, p problems.Problem) (recipes []problems.Recipe) {
+	if r, ok := p.(problems.Recommender); ok {
+		recipes = r.Recipes()
+	}
+	if s.problem.isStock() {
+		recipes = respell(recipes, builtInKey)
+	} else {
+		recipes = respell(recipes, func(kind Kind, name string) string { return s.catalog.key(ctx, kind, name) })
+	}
+	for _, r := range respell(general, builtInKey) {
+		// A plugin with no stock parts at all leaves any recipe to the host.
+		if s.homeRuns(r) || !s.homeRuns(generic) {
+			recipes = append(recipes, r)
+		}
+	}
+	return recipes
+}
+
+// homeRuns reports whether the problem's process has the stock parts of a recipe.
+func (s *Session) homeRuns(r problems.Recipe) bool {
+	return s.beside(
+		Part{Kind: CoarseModel, Name: cmp.Or(r.Model, generic.Model)},
+		Part{Kind: Smoother, Name: cmp.Or(r.Smoother, generic.Smoother)},
+		Part{Kind: CoarseSolver, Name: cmp.Or(r.Solver, generic.Solver)},
+	) != nil
+}
+
+// resolve fills in a choice from the recipes, and returns its parts. The names
+// that were given stay as they were written.
+func (c *Catalog) resolve(ctx context.Context, given Choice, recipes []problems.Recipe) (Choice, []Part, error) {
+	given.Method = cmp.Or(given.Method, "magma")
+	if _, err := c.parts(ctx, given); err != nil {
+		return given, nil, err
+	}
+	choice := given
+	for _, s := range choice.slots() {
+		*s.name = c.key(ctx, s.kind, *s.name)
 	}
 	if c.multilevel(choice.Method) {
-		scores := func(operator string) bool {
-			p, _ := c.Find(ctx, Operator, cmp.Or(operator, generic.Operator))
-			return p.uses.Scores
-		}
-		if choice.Method != "magma" && !scores(choice.Operator) {
-			choice.Model = cmp.Or(choice.Model, generic.Model)
-		}
-		r := recipeFor(choice, append(slices.Clone(recipes), generic), scores)
-		choice.Model = cmp.Or(choice.Model, r.Model, generic.Model)
-		choice.Operator = cmp.Or(choice.Operator, r.Operator, generic.Operator)
-		if choice.Method != "magma" && choice.Model == generic.Model {
-			r.Smoother = "none" // as in the paper
-		}
-		choice.Smoother = cmp.Or(choice.Smoother, r.Smoother, generic.Smoother)
-		choice.Solver = cmp.Or(choice.Solver, r.Solver, generic.Solver)
+		choice = c.fillIn(ctx, choice, recipes)
 	} else {
 		choice = Choice{Method: choice.Method, Set: choice.Set}
 	}
 	parts, err := c.parts(ctx, choice)
+	// The parts are in the order of the slots, with no gap.
+	for i, p := range parts {
+		parts[i].Name = cmp.Or(*given.slots()[i].name, c.label(p))
+		*choice.slots()[i].name = parts[i].Name
+	}
 	return choice, parts, err
+}
+
+// fillIn names the parts of the cycle that a choice leaves open.
+func (c *Catalog) fillIn(ctx context.Context, choice Choice, recipes []problems.Recipe) Choice {
+	scores := func(operator string) bool {
+		p, _ := c.Find(ctx, Operator, cmp.Or(operator, generic.Operator))
+		return p.uses.Scores
+	}
+	if choice.Method != "magma" && !scores(choice.Operator) {
+		choice.Model = cmp.Or(choice.Model, generic.Model)
+	}
+	r := recipeFor(choice, recipes, scores)
+	choice.Model = cmp.Or(choice.Model, r.Model, generic.Model)
+	choice.Operator = cmp.Or(choice.Operator, r.Operator, generic.Operator)
+	if choice.Method != "magma" && choice.Model == generic.Model {
+		r.Smoother = "none" // as in the paper
+	}
+	choice.Smoother = cmp.Or(choice.Smoother, r.Smoother, generic.Smoother)
+	choice.Solver = cmp.Or(choice.Solver, r.Solver, generic.Solver)
+	return choice
 }
 
 // recipeFor returns the first recipe with the model and the operator that were
@@ -114,7 +164,13 @@ func recipeFor(c Choice, recipes []problems.Recipe, scores func(operator string)
 // prefixes returns the ways in which a setting that is meant for p may start.
 func (p Part) prefixes() []string {
 	prefixes := []string{p.Name + ".", string(p.Kind) + "."}
-	if p.Kind == Method && p.Name == "magma-classic" {
+	if p.isStock() {
+		prefixes = append(prefixes, part.Qualify(p.Name)+".")
+	}
+	if p.Reserved() {
+		prefixes = append(prefixes, part.Bare(p.Name)+".")
+	}
+	if p.Kind == Method && part.Bare(p.Name) == "magma-classic" {
 		prefixes = append(prefixes, "magma.")
 	}
 	return prefixes

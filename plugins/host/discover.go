@@ -29,6 +29,7 @@ type executable struct {
 	own       []Part
 	stock     []Part // its copies of built-in parts
 	err       error
+	warned    bool // the user has been told of err
 }
 
 func newExecutable(path string) *executable {
@@ -36,7 +37,7 @@ func newExecutable(path string) *executable {
 }
 
 func (e *executable) offers(p Part) bool {
-	_, copied := pick(e.stock, p.Kind, p.Name)
+	_, copied := pick(e.stock, p.Kind, part.Bare(p.Name))
 	return p.plugin == e || p.plugin == nil && copied
 }
 
@@ -125,7 +126,7 @@ func (c *Catalog) describe(ctx context.Context, plugins []*executable) {
 func (e *executable) take(p *proxy.Plugin) error {
 	var own, stock []Part
 	for _, m := range p.Manifest.Parts {
-		found := Part{Kind: Kind(m.Kind), Name: m.Name, Summary: m.Summary, Source: e.path, uses: wire.GetUses(m.Uses), plugin: e}
+		found := Part{Kind: Kind(m.Kind), Name: m.Name, Summary: m.Summary, Source: e.path, uses: wire.GetUses(m.Uses), plugin: e, copied: m.Stock}
 		if err := part.CheckName(m.Name); err != nil {
 			return p.Fail("offers a %s that cannot be named: %v", m.Kind, err)
 		}

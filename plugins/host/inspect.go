@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/proxy"
 )
 
@@ -32,7 +33,7 @@ func (c *Catalog) Inspect(ctx context.Context, nameOrPath string) (*Inspection, 
 	}
 	view, all := *c, c.builtIn
 	if e != nil {
-		e.preferred, all = true, slices.Concat(e.own, e.stock)
+		e.preferred, all = true, e.all()
 		view.plugins = append([]*executable{e}, slices.DeleteFunc(slices.Clone(c.search()), func(other *executable) bool { return other.path == e.path })...)
 		view.searched = true
 	}
@@ -48,12 +49,39 @@ func (c *Catalog) Inspect(ctx context.Context, nameOrPath string) (*Inspection, 
 	return &Inspection{s, parts, slices.DeleteFunc(slices.Clone(all), func(p Part) bool { return p.Kind != Problem })}, nil
 }
 
+// all returns the plugin's own parts and its copies, each under a name that reaches it.
+func (e *executable) all() []Part {
+	parts := slices.Clone(e.own)
+	for _, p := range e.stock {
+		if _, taken := pick(e.own, p.Kind, p.Name); taken {
+			p.Name = part.Qualify(p.Name)
+		}
+		parts = append(parts, p)
+	}
+	return parts
+}
+
 // identify returns a plugin, or nil for the built-in one, and the parts that are meant.
 func (c *Catalog) identify(ctx context.Context, name string) (*executable, []Part, error) {
-	others := func(p Part) bool { return p.Name != name }
-	if parts := slices.DeleteFunc(c.BuiltIn(), others); len(parts) > 0 {
-		return nil, parts, nil
+	var builtIn []Part
+	for _, kind := range part.Kinds {
+		if p, ok := c.builtInNamed(kind, name); ok {
+			builtIn = append(builtIn, p)
+		}
 	}
+	if len(builtIn) > 0 && (part.IsQualified(name) || slices.ContainsFunc(builtIn, Part.Reserved)) {
+		return nil, builtIn, nil
+	}
+	e, parts, err := c.identifyPlugin(ctx, name)
+	if e == nil && len(builtIn) > 0 {
+		return nil, builtIn, nil
+	}
+	return e, parts, err
+}
+
+// identifyPlugin returns a nil plugin, and an error, if the name means none.
+func (c *Catalog) identifyPlugin(ctx context.Context, name string) (*executable, []Part, error) {
+	others := func(p Part) bool { return p.Name != name || p.plugin == nil }
 	var e *executable
 	if !strings.ContainsAny(name, `/\`) {
 		wanted := newExecutable(name).name

@@ -43,7 +43,7 @@ func (s *Session) Method(ctx context.Context, choice Choice) (framework.Method, 
 // Otherwise they run in the host, over the proxy of the level.
 func (s *Session) beside(parts ...Part) *proxy.Plugin {
 	for _, p := range parts {
-		if s.home == nil || p.Name != "none" && !s.home.Offers(p.Kind, p.Name) {
+		if s.home == nil || !runs(s.home, p) {
 			return nil
 		}
 	}
@@ -61,7 +61,8 @@ func (s *Session) cycle(ctx context.Context, choice Choice, parts []Part) (c fra
 		case p.plugin != s.source:
 			return c, apart(p, s.problem)
 		case where == nil:
-			return c, fmt.Errorf("%s %s runs in %s, which must then offer all of %s, %s and %s", p.Kind, p.Name, p.Source, model.Name, smoother.Name, solver.Name)
+			return c, fmt.Errorf("%s %s runs in %s, which must then offer all of %s, %s and %s; name others, or %s",
+				p.Kind, p.Name, p.Source, model.Name, smoother.Name, solver.Name, rebuild)
 		}
 	}
 	c.Levels, c.W = choice.Levels, choice.W

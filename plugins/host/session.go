@@ -18,7 +18,7 @@ type Session struct {
 	// home is the problem's process, and source its executable. Both are nil in process.
 	home      *proxy.Plugin
 	source    *executable
-	operators map[string]*proxy.Plugin
+	operators map[identity]*proxy.Plugin
 
 	problem Part
 	recipes []problems.Recipe
@@ -78,7 +78,7 @@ func (c *Catalog) homeFor(ctx context.Context, problem Part, choices []Choice) (
 			case anchor.plugin != nil:
 				return nil, apart(p, anchor)
 			case !p.plugin.offers(problem):
-				return nil, fmt.Errorf("%w; add builtin.Problems() to the arguments of its sdk.Serve", apart(p, problem))
+				return nil, fmt.Errorf("%w; with builtin.Problems() among the arguments of its sdk.Serve, %s", apart(p, problem), rebuild)
 			default:
 				anchor = p
 			}
@@ -95,7 +95,7 @@ func (c *Catalog) newSession(ctx context.Context, source *executable, name strin
 	if c.config.InProcess && source != nil {
 		return nil, notInProcess(source)
 	}
-	s = &Session{catalog: c, source: source, operators: map[string]*proxy.Plugin{}, group: proxy.NewGroup(c.config.inline || c.config.InProcess)}
+	s = &Session{catalog: c, source: source, operators: map[identity]*proxy.Plugin{}, group: proxy.NewGroup(c.config.inline || c.config.InProcess)}
 	if !c.config.InProcess {
 		if s.home, err = c.start(ctx, s.group, source, name); err != nil {
 			s.Close()
@@ -114,10 +114,8 @@ func (s *Session) load(ctx context.Context, described Part, values map[string]st
 	if err != nil {
 		return err
 	}
-	s.problem, s.recipes = described, nil
-	if r, ok := p.(problems.Recommender); ok {
-		s.recipes = r.Recipes()
-	}
+	s.problem = described
+	s.recipes = s.recipesOf(ctx, p)
 	for _, choice := range choices {
 		_, parts, err := s.catalog.resolve(ctx, choice, s.recipes)
 		if err != nil {
@@ -153,18 +151,33 @@ func (s *Session) load(ctx context.Context, described Part, values map[string]st
 // configure returns a part from a plugin or, if that is nil, from the host.
 func configure[T any](ctx context.Context, s *Session, where *proxy.Plugin, p Part, values map[string]string) (value T, err error) {
 	var v any
-	linked, missing := part.Find(s.catalog.linked, p.Kind, p.Name)
 	switch {
-	case missing == nil && linked.Value == nil: // the smoother "none"
+	case isNoSmoother(p):
 	case where != nil:
-		v, err = where.Part(ctx, p.Kind, p.Name, values)
-	case missing == nil:
-		v, err = linked.With(values)
+		v, err = configureIn(ctx, where, p, values)
+	case p.isStock():
+		v, err = s.catalog.configureLinked(p, values)
 	default:
-		err = missing
+		err = apart(p, s.problem)
 	}
 	value, _ = v.(T)
 	return value, err
+}
+
+func configureIn(ctx context.Context, running *proxy.Plugin, p Part, values map[string]string) (any, error) {
+	if err := checkCopy(running, p, values); err != nil {
+		return nil, err
+	}
+	_, name := served(running, p)
+	return running.Part(ctx, p.Kind, name, values)
+}
+
+func (c *Catalog) configureLinked(p Part, values map[string]string) (any, error) {
+	linked, err := part.Find(c.linked, p.Kind, p.Name)
+	if err != nil {
+		return nil, err
+	}
+	return linked.With(values)
 }
 
 // operator returns the process of an operator, or nil if it runs in the host.
@@ -175,10 +188,10 @@ func (s *Session) operator(ctx context.Context, p Part) (running *proxy.Plugin, 
 		}
 		return nil, nil
 	}
-	if s.operators[p.Name] == nil {
-		s.operators[p.Name], err = s.catalog.start(ctx, s.group, p.plugin, p.Name)
+	if s.operators[p.identity()] == nil {
+		s.operators[p.identity()], err = s.catalog.start(ctx, s.group, p.plugin, p.Name)
 	}
-	return s.operators[p.Name], err
+	return s.operators[p.identity()], err
 }
 
 // SetUp returns a new instance, which ends the one before. ctx bounds every
@@ -195,7 +208,7 @@ func (s *Session) Plugins() []Process {
 	}
 	list := []Process{{s.problem.Name, Problem, s.home.PID()}}
 	for _, p := range s.used {
-		if running := s.operators[p.Name]; p.Kind == Operator && running != nil {
+		if running := s.operators[p.identity()]; p.Kind == Operator && running != nil {
 			list = append(list, Process{p.Name, p.Kind, running.PID()})
 		} else if p.Kind != Operator && p.plugin != nil {
 			list = append(list, Process{p.Name, p.Kind, s.home.PID()})

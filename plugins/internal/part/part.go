@@ -59,9 +59,16 @@ func All(groups ...Group) (parts []Part) {
 	return parts
 }
 
-// Find returns the first part of that kind and name.
+// Find returns the part of that kind and name. A bare name means a stock part
+// only if no other has it, and a qualified one always does.
 func Find(parts []Part, kind Kind, name string) (Part, error) {
-	i := slices.IndexFunc(parts, func(p Part) bool { return p.Kind == kind && p.Name == name })
+	index := func(bare string, stock bool) int {
+		return slices.IndexFunc(parts, func(p Part) bool { return p.Kind == kind && p.Name == bare && p.Stock == stock })
+	}
+	i := index(name, false)
+	if i < 0 {
+		i = index(Bare(name), true)
+	}
 	if i < 0 {
 		return Part{}, fmt.Errorf("there is no %s %q", kind, name)
 	}

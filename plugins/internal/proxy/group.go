@@ -4,13 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
 	"github.com/magma-opt/magma/plugins/internal/process"
 	"github.com/magma-opt/magma/plugins/internal/shm"
@@ -101,11 +99,6 @@ func (g *Group) newEpoch() {
 type Plugin struct {
 	*process.Process
 	group *Group
-}
-
-// Offers reports whether the plugin can run a part.
-func (p *Plugin) Offers(kind part.Kind, name string) bool {
-	return slices.ContainsFunc(p.Manifest.Parts, func(m *pb.Part) bool { return m.Kind == string(kind) && m.Name == name })
 }
 
 // vector is an argument of a call.

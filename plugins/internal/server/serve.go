@@ -54,7 +54,7 @@ func Serve(parts []part.Part) error {
 		if err = errors.Join(err, part.CheckName(p.Name)); err != nil {
 			return fmt.Errorf("%s %s: %w", p.Kind, p.Name, err)
 		}
-		if _, err := part.Find(parts[:i], p.Kind, p.Name); err == nil {
+		if slices.ContainsFunc(parts[:i], func(earlier part.Part) bool { return clash(earlier, p) }) {
 			return fmt.Errorf("the name %s is taken by another %s; choose a new one", p.Name, p.Kind)
 		}
 		if p.Value == nil && !p.Stock {
@@ -76,6 +76,15 @@ func Serve(parts []part.Part) error {
 		return s.serveDebug()
 	}
 	return errors.New("this program is a magma plugin: name it magma-plugin-NAME and put its folder on MAGMA_PLUGIN_PATH, or run it with --debug")
+}
+
+// clash reports whether one plugin cannot serve both parts. A stock part yields
+// its name to the plugin's own, unless that name is reserved.
+func clash(a, b part.Part) bool {
+	if a.Kind != b.Kind || a.Name != b.Name {
+		return false
+	}
+	return a.Stock == b.Stock || part.IsReserved(a.Kind, a.Name)
 }
 
 // serveHost returns once the host has left or died, even in the middle of a call.
