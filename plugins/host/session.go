@@ -3,10 +3,13 @@ package host
 import (
 	"context"
 	"fmt"
+	"maps"
+	"slices"
 	"sync"
 
 	"github.com/magma-opt/magma/plugins/internal/gc"
 	"github.com/magma-opt/magma/plugins/internal/part"
+	"github.com/magma-opt/magma/plugins/internal/process"
 	"github.com/magma-opt/magma/plugins/internal/proxy"
 	"github.com/magma-opt/magma/problems"
 )
@@ -167,6 +170,11 @@ func configure[T any](ctx context.Context, s *Session, where *proxy.Plugin, p Pa
 func configureIn(ctx context.Context, running *proxy.Plugin, p Part, values map[string]string) (any, error) {
 	if err := checkCopy(running, p, values); err != nil {
 		return nil, err
+	}
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		if err := process.CheckDescriptors(values[key]); err != nil {
+			return nil, err
+		}
 	}
 	_, name := served(running, p)
 	return running.Part(ctx, p.Kind, name, values)

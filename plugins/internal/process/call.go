@@ -121,7 +121,7 @@ func (p *Process) receive(ctx context.Context, grace time.Duration) (*pb.Reply, 
 		case <-giveUp:
 			return nil, fmt.Errorf("%w: plugin %s had not answered", ctx.Err(), p.Name)
 		case <-check.C:
-			if stops++; p.cmd == nil || !stopped(p.PID()) {
+			if stops++; p.child == nil || !stopped(p.PID()) {
 				stops = 0
 			} else if stops == stoppedChecks {
 				return nil, p.Break("was stopped by a signal")

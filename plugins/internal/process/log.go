@@ -2,7 +2,10 @@ package process
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 
@@ -11,54 +14,103 @@ import (
 	"github.com/magma-opt/magma/problems/memory"
 )
 
-// relay is the logger for go-plugin. It drops what that says of its own, which
-// the host's errors say better, and passes on what the plugin logs.
-type relay struct {
-	hclog.Logger
-	plugin hclog.Logger
-	// started is closed once the process exists: go-plugin then asks for its logger.
-	started chan struct{}
-	once    sync.Once
+// pluginLog passes the lines that a plugin prints to a logger, each at its level.
+// go-plugin could, but it panics on a record whose fields have other types than
+// it expects, and drops all of standard output.
+type pluginLog struct {
+	logger hclog.Logger
+
+	mu       sync.Mutex
+	last     string // the line of standard error that best explains a death
+	panicked bool   // last is the first line of a Go panic
+	starved  string // what to say if the plugin ran out of memory
 }
 
-func (r *relay) Named(name string) hclog.Logger {
-	if name == "stdio" {
-		return r.Logger
+// quotedLength is as much of a line as an error message repeats.
+const quotedLength = 300
+
+// output logs a line of standard output.
+func (l *pluginLog) output(line string) {
+	if !l.record(line) {
+		l.logger.Log(levelOf(line, hclog.Debug), line)
 	}
-	r.once.Do(func() { close(r.started) })
-	return r.plugin
 }
 
-// lastWords keeps the line of standard error that best explains a death: the
-// first of a Go panic, or else the last that is not a log record.
-type lastWords struct {
-	mu         sync.Mutex
-	line, best string
-	panicked   bool
-	starved    string // what to say if it ran out of memory
-}
-
-// Write is given each line and then its newline.
-func (w *lastWords) Write(b []byte) (int, error) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if string(b) != "\n" {
-		w.line += string(b[:min(len(b), 300-len(w.line))])
-		return len(b), nil
+// errors logs a line of standard error. All from the start of a panic are errors,
+// unless its cause is a lack of memory, of which the host's one line says enough.
+func (l *pluginLog) errors(line string) {
+	if l.record(line) {
+		return
 	}
-	if line := strings.TrimSpace(w.line); line != "" && !w.panicked && !strings.HasPrefix(line, `{"@`) {
-		w.best, w.panicked = line, strings.HasPrefix(line, "panic: ") || strings.HasPrefix(line, "fatal error: ")
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	text := strings.TrimSpace(line)
+	if text != "" && !l.panicked {
+		l.last = text[:min(len(text), quotedLength)]
+		l.panicked = strings.HasPrefix(text, "panic: ") || strings.HasPrefix(text, "fatal error: ")
 	}
-	w.starved = cmp.Or(w.starved, memory.Death(w.line))
-	w.line = ""
-	return len(b), nil
+	l.starved = cmp.Or(l.starved, memory.Death(line[:min(len(line), quotedLength)]))
+	level := hclog.Debug
+	if l.panicked && l.starved == "" {
+		level = hclog.Error
+	}
+	l.logger.Log(levelOf(line, level), line)
 }
 
-func (w *lastWords) String() string {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.best == "" {
+// lastWords returns a clause that quotes the first line of a Go panic or else the
+// last of standard error that is not a record, or nothing if there was none.
+func (l *pluginLog) lastWords() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.last == "" {
 		return ""
 	}
-	return fmt.Sprintf(" after printing %q", w.best)
+	return fmt.Sprintf(" after printing %q", l.last)
+}
+
+// starvation says that the plugin ran out of memory, or nothing if it has not.
+func (l *pluginLog) starvation() string {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.starved
+}
+
+// record logs a line if it is in hclog's JSON, and reports whether it is.
+func (l *pluginLog) record(line string) bool {
+	var fields map[string]json.RawMessage
+	if !strings.HasPrefix(strings.TrimSpace(line), "{") || json.Unmarshal([]byte(line), &fields) != nil {
+		return false
+	}
+	level := hclog.LevelFromString(textOf(fields["@level"]))
+	if level < hclog.Trace || level > hclog.Error {
+		return false
+	}
+	var pairs []any // as hclog takes them
+	for _, key := range slices.Sorted(maps.Keys(fields)) {
+		if key != "@level" && key != "@message" && key != "@timestamp" {
+			pairs = append(pairs, key, textOf(fields[key]))
+		}
+	}
+	if stamp, ok := fields["@timestamp"]; ok {
+		pairs = append(pairs, "timestamp", textOf(stamp))
+	}
+	l.logger.Log(level, textOf(fields["@message"]), pairs...)
+	return true
+}
+
+// textOf returns a JSON string without its quotes, and any other value as it is written.
+func textOf(value json.RawMessage) string {
+	text := string(value)
+	_ = json.Unmarshal(value, &text) // It leaves text alone unless value is a string.
+	return text
+}
+
+// levelOf returns the level that a line starts with, as in "[WARN] ...".
+func levelOf(line string, otherwise hclog.Level) hclog.Level {
+	for level := hclog.Trace; level <= hclog.Error; level++ {
+		if strings.HasPrefix(line, "["+strings.ToUpper(level.String())+"]") {
+			return level
+		}
+	}
+	return otherwise
 }

@@ -8,17 +8,17 @@ import (
 	"os"
 	"os/exec"
 	"runtime"
-	"strings"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
+	"github.com/hashicorp/go-plugin/runner"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/credentials/insecure"
 
-	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/pb"
 	"github.com/magma-opt/magma/plugins/internal/shm"
 	"github.com/magma-opt/magma/plugins/internal/wire"
@@ -52,10 +52,9 @@ type Process struct {
 	Codec wire.Codec
 
 	// These are nil for a plugin that was attached to.
-	cmd      *exec.Cmd
+	child    *child
 	client   *plugin.Client
 	lifeline *os.File
-	stderr   lastWords
 
 	stream  pb.Plugin_ConnectClient
 	hangUp  []func()
@@ -106,32 +105,23 @@ func (p *Process) launch(ctx context.Context, spec Spec, hello *pb.Hello) error 
 	// gone nothing can be left behind, however the processes end.
 	defer os.RemoveAll(dir) //nolint:errcheck // The plugin removes it too.
 	cmd := exec.Command(spec.Path, spec.Args...)
-	cmd.Env = append(os.Environ(), plugin.EnvUnixSocketDir+"="+dir, wire.EnvToken+"="+hello.Token,
-		wire.EnvLogLevel+"="+spec.Logger.GetLevel().String(), fmt.Sprint("GOMAXPROCS=", hello.Threads))
+	cmd.Stdin, cmd.Env = os.Stdin, environment(hello, spec.Logger.GetLevel())
 	if canInherit {
-		theirs, ours, err := os.Pipe()
+		release, err := p.passFiles(cmd, spec, hello)
 		if err != nil {
 			return p.Fail("could not be started: %v", err)
 		}
-		defer theirs.Close() //nolint:errcheck // Nothing is written to it.
-		p.lifeline, cmd.ExtraFiles, cmd.Env = ours, []*os.File{theirs}, append(cmd.Env, wire.EnvLifeline+"=3")
-		if spec.Memory != nil {
-			cmd.ExtraFiles = append(cmd.ExtraFiles, spec.Memory.File())
-			hello.Memory, hello.Slot, hello.Mailbox = 4, int32(spec.Slot), true
-		}
+		defer release()
 	}
 	isolate(cmd)
-	logger := &relay{Logger: hclog.NewNullLogger(), plugin: dumpFilter{spec.Logger, &p.stderr}, started: make(chan struct{})}
-	p.cmd, p.client = cmd, plugin.NewClient(&plugin.ClientConfig{
-		HandshakeConfig: wire.Handshake, Plugins: wire.Plugins(nil), AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
-		Cmd: cmd, SkipHostEnv: true, StartTimeout: 2 * startLimit, Logger: logger, Stderr: &p.stderr, GRPCDialOptions: wire.DialOptions(),
-	})
+	p.child = newChild(cmd, &pluginLog{logger: spec.Logger})
+	p.client = newClient(p.child, dir)
 	// go-plugin takes no context, but gives up when the plugin dies.
 	over := make(chan struct{})
 	defer close(over)
 	defer context.AfterFunc(ctx, func() {
 		select {
-		case <-logger.started:
+		case <-p.child.started:
 			kill(cmd.Process)
 		case <-over:
 		}
@@ -148,6 +138,51 @@ func (p *Process) launch(ctx context.Context, spec Spec, hello *pb.Hello) error 
 		return p.lost(err)
 	}
 	return p.greet(ctx, client.(*plugin.GRPCClient).Conn, spec, hello)
+}
+
+// passFiles gives cmd the host's inherited descriptors, the lifeline and the shared
+// memory. Once it has started, release closes what the host no longer needs.
+func (p *Process) passFiles(cmd *exec.Cmd, spec Spec, hello *pb.Hello) (release func(), err error) {
+	files, err := inheritedFiles()
+	if err != nil {
+		return nil, err
+	}
+	theirs, ours, err := os.Pipe()
+	if err != nil {
+		files.close()
+		return nil, err
+	}
+	p.lifeline = ours
+	lifeline := files.add(theirs)
+	cmd.Env = append(cmd.Env, fmt.Sprint(wire.EnvLifeline, "=", lifeline))
+	release = slices.Clone(files).close
+	if spec.Memory != nil {
+		memory := files.add(spec.Memory.File())
+		hello.Memory, hello.Slot, hello.Mailbox = int32(memory), int32(spec.Slot), true
+	}
+	cmd.ExtraFiles = files
+	return release, nil
+}
+
+// newClient returns go-plugin's client for a child that is to listen in dir.
+func newClient(c *child, dir string) *plugin.Client {
+	return plugin.NewClient(&plugin.ClientConfig{
+		HandshakeConfig:  wire.Handshake,
+		Plugins:          wire.Plugins(nil),
+		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
+		GRPCDialOptions:  wire.DialOptions(),
+		SkipHostEnv:      true,
+		StartTimeout:     2 * startLimit,
+		Logger:           hclog.NewNullLogger(), // The host's errors say more than its log.
+		SyncStdout:       &c.sentStdout,
+		SyncStderr:       &c.sentStderr,
+		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: dir},
+		// go-plugin makes a folder of its own in dir, which would lengthen the socket's path.
+		RunnerFunc: func(_ hclog.Logger, wanted *exec.Cmd, unused string) (runner.Runner, error) {
+			c.cmd.Env = slices.Concat(c.cmd.Env, wanted.Env, []string{plugin.EnvUnixSocketDir + "=" + dir})
+			return c, os.Remove(unused)
+		},
+	})
 }
 
 func (p *Process) attach(ctx context.Context, spec Spec, hello *pb.Hello) error {
@@ -188,68 +223,12 @@ func (p *Process) greet(ctx context.Context, conn *grpc.ClientConn, spec Spec, h
 	return nil
 }
 
-// explainStart turns go-plugin's errors, which are only text, into a cause and a remedy.
-func (p *Process) explainStart(err error) error {
-	text := err.Error()
-	if p.cmd.Process == nil {
-		return p.Fail("could not be started: %v; build it for this system, and make it executable", err)
-	}
-	if _, rest, ok := strings.Cut(text, "incompatible API version with plugin. Plugin version: "); ok {
-		version, _, _ := strings.Cut(rest, ",")
-		return p.otherVersion(version)
-	}
-	if strings.Contains(text, "Failed to read any lines") || strings.Contains(text, "exited before") {
-		return p.Fail("ended before its handshake%s; it must serve the plugin protocol, as sdk.Serve does", p.obituary())
-	}
-	const remedy = "print to standard error instead, or log with sdk.Logger"
-	if rest, ok := strings.CutPrefix(text, "Unrecognized remote plugin message: "); ok {
-		line, _, _ := strings.Cut(rest, "\n")
-		return p.Fail("printed %.200q on standard output before its handshake; %s", line, remedy)
-	}
-	text, _, _ = strings.Cut(text, "\n")
-	return p.Fail("has a malformed handshake (%s); if it writes to standard output before that, %s", text, remedy)
-}
-
-func (p *Process) otherVersion(version string) error {
-	return p.Fail("speaks protocol version %s, and this magma version %d; rebuild it with the SDK of this magma", version, wire.Version)
-}
-
 // PID returns the plugin's process id.
 func (p *Process) PID() int {
-	if p.Manifest.GetPid() == 0 && p.cmd != nil {
-		return p.cmd.Process.Pid
+	if p.Manifest.GetPid() == 0 && p.child != nil {
+		return p.child.cmd.Process.Pid
 	}
 	return int(p.Manifest.GetPid())
-}
-
-// Fail returns the failure of this plugin. The text follows its name.
-func (p *Process) Fail(format string, args ...any) error {
-	return fmt.Errorf("%w: plugin %s %s", framework.PluginFailure, p.Name, fmt.Sprintf(format, args...))
-}
-
-// lost explains the end of the stream.
-func (p *Process) lost(cause error) error {
-	if p.cmd == nil {
-		return p.Fail("cannot be reached (%v); start it again with --debug, or unset %s", cause, wire.EnvAttach)
-	}
-	obituary := p.obituary()
-	if words := p.stderr.starvation(); words != "" {
-		return p.Fail("%s", words)
-	}
-	if obituary != "" {
-		return p.Fail("died%s", obituary)
-	}
-	return p.Fail("broke off the connection: %v", cause)
-}
-
-// obituary says how the plugin ended, or nothing if it has not.
-func (p *Process) obituary() string {
-	for limit := time.Now().Add(exitLimit); !p.client.Exited(); time.Sleep(time.Millisecond) {
-		if time.Now().After(limit) {
-			return p.stderr.String()
-		}
-	}
-	return fmt.Sprintf(" (%v)%s", p.cmd.ProcessState, p.stderr.String())
 }
 
 // Close ends the plugin, by force if it is stuck, and waits for that.
@@ -262,13 +241,13 @@ func (p *Process) Close() {
 	if p.lifeline != nil {
 		_ = p.lifeline.Close()
 	}
-	if p.cmd == nil || p.cmd.Process == nil {
+	if p.child == nil || p.child.cmd.Process == nil {
 		return
 	}
 	if stuck && !p.client.Exited() {
-		kill(p.cmd.Process)
+		kill(p.child.cmd.Process)
 	}
-	defer time.AfterFunc(exitLimit, func() { kill(p.cmd.Process) }).Stop()
+	defer time.AfterFunc(exitLimit, func() { kill(p.child.cmd.Process) }).Stop()
 	// A child of the plugin that has left its group could hold the pipes for ever.
 	done := make(chan struct{})
 	go func() {

@@ -9,6 +9,9 @@ import (
 
 const canInherit = false
 
+func isInherited(int) bool                { return false }
+func inheritedFiles() (extraFiles, error) { return nil, nil }
+
 func isolate(*exec.Cmd)  {}
 func kill(p *os.Process) { _ = p.Kill() }
 func stopped(int) bool   { return false }
