@@ -30,7 +30,7 @@ type Config struct {
 	// The default is MAGMA_PLUGIN_ATTACH.
 	Attach []string
 	// Pins is a file in the format of sha256sum. A plugin named there runs only if
-	// it has that digest. The default is MAGMA_PLUGIN_PINS, or else
+	// it has one of the digests there. The default is MAGMA_PLUGIN_PINS, or else
 	// magma/plugins.sha256 in the user's config folder, if it exists.
 	Pins string
 

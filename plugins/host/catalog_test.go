@@ -64,6 +64,13 @@ func TestPins(t *testing.T) {
 	if err := find(fmt.Sprintf("# trusted\n%x  %s\n", sha256.Sum256(must(os.ReadFile(path))), path)); err != nil {
 		t.Error(err)
 	}
+	earlier, rebuilt := strings.Repeat("0", 64)+"  "+path+"\n", fmt.Sprintf("%x  %s\n", sha256.Sum256(must(os.ReadFile(path))), path)
+	for _, text := range []string{earlier + rebuilt, rebuilt + earlier, `\` + rebuilt} {
+		if err := find(text); err != nil {
+			t.Errorf("%v, with the pins:\n%s", err, text)
+		}
+	}
+	wantError(t, find(earlier+earlier), framework.PluginFailure, "SHA-256", "line 2", "append")
 	wantError(t, find(strings.Repeat("0", 64)+" *"+filepath.Base(path)), framework.PluginFailure, "SHA-256", "line 1")
 	wantError(t, find("chain"), framework.PluginFailure, "sha256sum")
 }

@@ -1,15 +1,9 @@
 package host
 
 import (
-	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"fmt"
-	"io"
 	"os"
-	"path/filepath"
-	"strings"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/part"
@@ -36,45 +30,4 @@ func (c *Catalog) start(ctx context.Context, group *proxy.Group, e *executable, 
 		}
 	}
 	return group.Start(ctx, spec)
-}
-
-// checkPin compares a plugin with the digest that is pinned for its file name, if any.
-func (c *Catalog) checkPin(path string) error {
-	named := cmp.Or(c.config.Pins, os.Getenv("MAGMA_PLUGIN_PINS"))
-	file := cmp.Or(named, configFile("plugins.sha256"))
-	pins, err := os.ReadFile(file)
-	if err != nil && (named != "" || !os.IsNotExist(err)) {
-		return fmt.Errorf("the pins cannot be read: %w", err)
-	}
-	for i, line := range strings.Split(string(pins), "\n") {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
-			continue
-		}
-		want, name, _ := strings.Cut(line, " ")
-		if sum, err := hex.DecodeString(want); err != nil || len(sum) != sha256.Size || name == "" {
-			return fmt.Errorf("line %d of %s is not a SHA-256 digest and a file name, as sha256sum prints them", i+1, file)
-		}
-		if filepath.Base(strings.TrimLeft(name, " *")) != filepath.Base(path) {
-			continue
-		}
-		got, err := digest(path)
-		if err != nil {
-			return err
-		}
-		if !strings.EqualFold(got, want) {
-			return fmt.Errorf("its SHA-256 is %s, not the one on line %d of %s; if you trust the new file, pin that", got, i+1, file)
-		}
-	}
-	return nil
-}
-
-func digest(path string) (string, error) {
-	f, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer f.Close() //nolint:errcheck // It is only read.
-	h := sha256.New()
-	_, err = io.Copy(h, f)
-	return hex.EncodeToString(h.Sum(nil)), err
 }
