@@ -11,7 +11,7 @@ import (
 func Lasso(a linalg.Matrix) error {
 	const (
 		perRow    = 56  // residuals and the dual point
-		perColumn = 115 // points, gradients, norms and scores
+		perColumn = 100 // points, gradients, norms and scores; 115 with the reading of a sparse a
 	)
 	rows, cols := a.Dims()
 	bytes := perRow*float64(rows) + perColumn*float64(cols)
@@ -22,7 +22,7 @@ func Lasso(a linalg.Matrix) error {
 func Bucket(a linalg.Matrix) error {
 	const (
 		perRow    = 190 // Each has a variable of the error too.
-		perColumn = 115
+		perColumn = 100
 	)
 	rows, cols := a.Dims()
 	bytes := perRow*float64(rows) + perColumn*float64(cols)
@@ -31,7 +31,7 @@ func Bucket(a linalg.Matrix) error {
 
 // The bytes of a box QP.
 const (
-	qpPerVariable = 110 // points, gradients and bounds, on all levels
+	qpPerVariable = 100 // points, gradients and bounds, on all levels
 	qpPerEntry    = 24  // the coarse matrices and the operators between them
 	// stencil is the entries in a column of an example's Q. No more than these
 	// count for any Q, since one with more is also coarsened faster.
@@ -54,5 +54,5 @@ func BoxQP(q linalg.Matrix) error {
 // BoxQPExample is BoxQP for an example on a grid, whose data are yet to be made.
 func BoxQPExample(rows, cols int) error {
 	const perPoint = examplePerPoint + qpPerVariable + stencil*qpPerEntry
-	return memory.Check(perPoint*float64(rows)*float64(cols), fmt.Sprintf("a solve on a %dx%d grid", rows, cols))
+	return memory.Check(perPoint*float64(rows)*float64(cols), fmt.Sprintf("a solve on the grid %dx%d", rows, cols))
 }
