@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"github.com/magma-opt/magma/framework/linalg"
 )
 
 // assessor judges points by the level's certificate or, without one, by
@@ -15,7 +17,11 @@ type assessor struct {
 	grad, p   []float64
 	f         float64 // at the last point given to mapping
 	reference float64
+	// leastSize is the size under which x counts as 0, where a relative error has no meaning.
+	leastSize float64
 }
+
+const mappingKind = "relative-gradient-mapping"
 
 func (a *assessor) assess(x []float64) (Assessment, error) {
 	result, err := Assessment{}, errors.ErrUnsupported
@@ -29,37 +35,58 @@ func (a *assessor) assess(x []float64) (Assessment, error) {
 	case err != nil:
 	case math.IsInf(result.Objective, -1):
 		err = fmt.Errorf("%w: the objective fell to -Inf", Unbounded)
-	case !finite(result.Objective) || math.IsNaN(result.Certificate.Value):
+	case !linalg.IsFinite(result.Objective) || math.IsNaN(result.Certificate.Value):
 		err = fmt.Errorf("%w: the objective is %v and the certificate %v", NumericalFailure, result.Objective, result.Certificate.Value)
 	}
 	return result, err
 }
 
 func (a *assessor) byMapping(x []float64) (Assessment, error) {
-	if a.step == nil {
-		origin := NewVector(a.level)
-		project(a.level, origin)
-		// f may be undefined there; the first point then serves instead.
-		if distance, err := a.mapping(origin); err == nil {
-			a.reference = a.step.L * distance
-		} else {
-			a.step.L = 0
-		}
+	if a.reference == 0 {
+		a.measureOrigin()
 	}
 	distance, err := a.mapping(x)
-	a.reference = cmp.Or(a.reference, a.step.L*distance)
-	value := a.step.L * distance / cmp.Or(a.reference, 1)
-	return Assessment{a.f + a.level.Term().Value(x), Certificate{"relative-gradient-mapping", value}}, err
+	slope := a.step.L * distance
+	a.reference = cmp.Or(a.reference, slope)
+	a.step.Relax()
+	c := Certificate{Kind: mappingKind, Value: slope / cmp.Or(a.reference, 1)}
+	return Assessment{Objective: a.f + a.level.Term().Value(x), Certificate: c}, err
+}
+
+// measureOrigin sets the reference, unless f is undefined at the default start or
+// has its minimum exactly there. The first point then serves instead.
+func (a *assessor) measureOrigin() {
+	// A slope under this share of L |x| leaves no room to fall above the rounding.
+	const leastSlope = 1e-8
+	origin := NewVector(a.level)
+	project(a.level, origin)
+	distance, err := a.mapping(origin)
+	if err != nil {
+		a.step.L = 0
+		return
+	}
+	a.reference = a.step.L * max(distance, leastSlope*linalg.Norm(origin))
 }
 
 // mapping returns |x - prox(x)|.
 func (a *assessor) mapping(x []float64) (float64, error) {
-	if a.step == nil {
-		a.step, a.grad, a.p = NewProxStep(a.level), NewVector(a.level), NewVector(a.level)
-	}
+	a.allocate()
 	a.f = a.level.Eval(a.grad, x)
 	_, distance, err := a.step.Take(a.p, nil, x, a.grad, a.f)
 	return distance, err
+}
+
+// stepGain returns what a gradient step from x is sure to gain.
+func (a *assessor) stepGain(x []float64) float64 {
+	distance, _ := a.mapping(x) // A step that fails gains nothing.
+	return a.step.L * distance * distance / 2
+}
+
+// allocate makes the work space, which a level with a certificate may never need.
+func (a *assessor) allocate() {
+	if a.step == nil {
+		a.step, a.grad, a.p = NewProxStep(a.level), NewVector(a.level), NewVector(a.level)
+	}
 }
 
 // rounding is the error to expect in an objective of this size.

@@ -72,6 +72,15 @@ func (c *classic) couple(y []float64, eta float64) {
 	}
 	couple(c.x, t, c.z, y)
 	c.f = c.level.Eval(c.grad, c.x)
+	if !linalg.IsFinite(c.f) && c.weight > 0 { // The momentum has left the domain of f.
+		c.restartFrom(y)
+		c.couple(y, eta)
+	}
+}
+
+func (c *classic) restartFrom(y []float64) {
+	copy(c.z, y)
+	c.weight = 0
 }
 
 // commit ends an iteration whose step reached p.
@@ -88,7 +97,7 @@ func (c *classic) gradient(y []float64) (distance float64, err error) {
 	// soon turns the steps towards the direction that shows it.
 	const probation, sampling = 16, 8
 	before := c.step.L
-	if c.held++; c.held > probation && c.held%sampling != 0 && finite(c.f) && IsQuadratic(c.level) {
+	if c.held++; c.held > probation && c.held%sampling != 0 && linalg.IsFinite(c.f) && IsQuadratic(c.level) {
 		c.term.Prox(c.p, floats.AddScaledTo(c.p, c.x, -1/before, c.grad), 1/before)
 		distance = linalg.Norm(floats.SubTo(c.work, c.p, c.x))
 	} else if _, distance, err = c.step.Take(c.p, nil, c.x, c.grad, c.f); err != nil {
@@ -98,6 +107,7 @@ func (c *classic) gradient(y []float64) (distance float64, err error) {
 		c.held = 0
 	}
 	c.commit(y, c.step.L)
+	c.step.Relax()
 	return distance, nil
 }
 
@@ -122,8 +132,7 @@ func (c *classic) coarse(ctx context.Context, y []float64) (Progress, error) {
 	case done.Unchanged:
 	case c.restart:
 		copy(y, c.p)
-		copy(c.z, y)
-		c.weight = 0
+		c.restartFrom(y)
 	default:
 		// What the model promises goes as 1/eta, so eta could have been smaller
 		// by the factor by which the step beat it. Leave a margin.

@@ -227,7 +227,7 @@ func (a *alternating) Advance(ctx context.Context, y []float64, r Request) (done
 	for done.Iterations < r.Iterations && ctx.Err() == nil {
 		if !a.pending {
 			a.method.locate(y)
-			a.pending = a.step.L > 0 && finite(a.f) && a.due()
+			a.pending = a.step.L > 0 && linalg.IsFinite(a.f) && a.due()
 		}
 		if a.pending && done.Iterations > 0 {
 			break

@@ -15,27 +15,33 @@ type correction struct {
 }
 
 // cycle improves x by one V- or W-cycle from this stage down.
-func (s *stage) cycle(ctx context.Context, x []float64) (c correction, err error) {
+func (s *stage) cycle(ctx context.Context, x []float64) (correction, error) {
 	s.visit(x)
 	if s.next == nil {
 		return correction{length: 1}, s.run(ctx, KindSolve, s.solve, x)
 	}
-	if err = s.run(ctx, KindSmooth, s.pre, x); err != nil {
-		return c, err
+	if err := s.run(ctx, KindSmooth, s.pre, x); err != nil {
+		return correction{}, err
 	}
-	if c, err = s.direction(ctx, x); err != nil {
+	c, err := s.correct(ctx, x)
+	if err != nil {
 		return c, err
-	}
-	if !c.skipped {
-		if c.length, err = s.search(x); err != nil {
-			return c, err
-		}
-		if c.length == 0 {
-			c.reason = "rejected: no descent along the coarse direction"
-		}
 	}
 	s.record(KindCorrection, x, c)
 	return c, s.run(ctx, KindSmooth, s.post, x)
+}
+
+// correct moves x along the direction that the stages under s propose.
+func (s *stage) correct(ctx context.Context, x []float64) (correction, error) {
+	c, err := s.direction(ctx, x)
+	if err != nil || c.skipped {
+		return c, err
+	}
+	c.length, err = s.search(x)
+	if c.length == 0 {
+		c.reason = "rejected: no descent along the coarse direction"
+	}
+	return c, err
 }
 
 // direction sets s.d to the step from x that the stages under s propose.
@@ -44,15 +50,27 @@ func (s *stage) direction(ctx context.Context, x []float64) (correction, error) 
 		return declined(err)
 	}
 	xH, err := s.coarsePoint()
-	for i, c := 0, (correction{}); err == nil && i < s.cycles && !c.skipped; i++ {
-		if c, err = s.next.cycle(ctx, xH); s.next.next == nil {
-			break // A second solve of the coarsest level has nothing to add.
+	if err != nil {
+		return correction{}, err
+	}
+	if err := s.descend(ctx, xH, s.cycles); err != nil {
+		return correction{}, err
+	}
+	s.coarse.Lift(s.d[:len(x)], x, xH)
+	return correction{}, nil
+}
+
+// descend improves xH by up to the given number of cycles on the next stage.
+func (s *stage) descend(ctx context.Context, xH []float64, cycles int) error {
+	defer s.mon.enter(s.depth)
+	for range cycles {
+		c, err := s.next.cycle(ctx, xH)
+		// A second solve of the coarsest level has nothing to add.
+		if err != nil || c.skipped || s.next.next == nil {
+			return err
 		}
 	}
-	if s.mon.enter(s.depth); err == nil {
-		s.coarse.Lift(s.d[:len(x)], x, xH)
-	}
-	return correction{}, err
+	return nil
 }
 
 // nest replaces x with the interpolated solution of the next coarser problem,
@@ -69,18 +87,18 @@ func (s *stage) nest(ctx context.Context, x []float64) error {
 		return err
 	}
 	xH, err := s.coarsePoint()
-	if err == nil {
-		if err = s.next.nest(ctx, xH); errors.Is(err, errors.ErrUnsupported) {
-			err = nil
-		}
+	if err != nil {
+		return err
 	}
-	for i := 0; err == nil && i < cycles; i++ {
-		_, err = s.next.cycle(ctx, xH)
+	err = s.next.nest(ctx, xH)
+	if err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return err
 	}
-	if s.mon.enter(s.depth); err == nil {
-		n.Interpolate(x, xH)
+	if err := s.descend(ctx, xH, cycles); err != nil {
+		return err
 	}
-	return err
+	n.Interpolate(x, xH)
+	return nil
 }
 
 // coarsePoint cuts s.xH to the present size of the next level.
@@ -103,7 +121,26 @@ func declined(err error) (correction, error) {
 func (s *stage) visit(x []float64) {
 	s.mon.enter(s.depth)
 	stats := &s.mon.result.Levels[s.depth]
-	stats.Dim, stats.Visits = len(x), stats.Visits+1
+	stats.Dim = len(x)
+	stats.Visits++
+	s.effort += visitWork * float64(len(x))
+}
+
+// visitWork is the plain steps that centring a model and a line search are worth.
+const visitWork = 3
+
+// work returns the plain steps on this stage that its cycles so far are worth.
+func (s *stage) work() float64 {
+	const evaluationsAStep = 2
+	effort := 0.0
+	for under := s; under != nil; under = under.next {
+		effort += under.effort
+	}
+	work := effort / float64(s.level.Dim())
+	if model, ok := s.coarse.(Metered); ok {
+		work += float64(model.Evaluations()) / evaluationsAStep
+	}
+	return work
 }
 
 func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64) error {
@@ -112,6 +149,7 @@ func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64)
 	}
 	n, err := step(ctx, x)
 	s.mon.result.Levels[s.depth].Steps += n
+	s.effort += float64(n) * float64(len(x))
 	s.record(kind, x, correction{})
 	if err != nil {
 		return err

@@ -27,16 +27,18 @@ type stage struct {
 	level Level
 	depth int
 	mon   *monitor
+	// effort sums the steps on this level, each times the size that it then had.
+	effort float64
 
 	solve Step // on the coarsest stage, which has none of the rest
 
-	pre, post   Step
-	coarse      Coarse
-	transfer    *Transfer // the one that the model built at set-up, if it did
-	normR       float64   // of the restriction from here down; 0 until it is needed
-	next        *stage
-	cycles      int // on the next stage, for each correction
-	xH, d, work []float64
+	pre, post    Step
+	coarse       Coarse
+	transfer     *Transfer // the one that the model built at set-up, if it did
+	normR        float64   // of the restriction from here down; 0 until it is needed
+	next         *stage
+	cycles       int // on the next stage, for each correction
+	xH, d, trial []float64
 }
 
 // setUp builds the hierarchy under l, or says which part refuses which level.

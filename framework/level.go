@@ -1,6 +1,10 @@
 package framework
 
-import "github.com/magma-opt/magma/framework/linalg"
+import (
+	"strings"
+
+	"github.com/magma-opt/magma/framework/linalg"
+)
 
 // Level is one composite problem, min f(x) + g(x). Its methods leave their
 // inputs unchanged and keep no reference to them.
@@ -8,6 +12,7 @@ type Level interface {
 	// Dim returns the number of variables.
 	Dim() int
 	// Eval returns f(x). Unless grad is nil, it sets grad to the gradient of f.
+	// Outside the domain of f it returns +Inf or NaN, and the step is shortened.
 	Eval(grad, x []float64) float64
 	// Term returns g.
 	Term() Term
@@ -61,6 +66,20 @@ type Assessment struct {
 type Certificate struct {
 	Kind  string // such as "relative-duality-gap"
 	Value float64
+}
+
+// IsProof reports whether c is a duality gap, as its kind says by ending in
+// "duality-gap". A gap bounds the error of the objective, and a residual does not.
+func (c Certificate) IsProof() bool { return strings.HasSuffix(c.Kind, "duality-gap") }
+
+// Confirmer is a Level with a second test for a certificate that is no proof. A
+// solve converges only when both are within its tolerance, and makes the second
+// only once the first is. A level without a certificate gets a general one, which
+// judges each entry of the residual by the scale of its own row.
+type Confirmer interface {
+	// Confirm returns a relative error of x that does not rest on the reference
+	// of the certificate.
+	Confirm(x []float64) (float64, error)
 }
 
 // Searcher is a Level with a line search of its own. Others get backtracking.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/magma-opt/magma/framework/linalg"
 )
@@ -14,8 +15,8 @@ import (
 //
 // An iteration is a few cycles, each kept only if F did not rise, and then one
 // step of AGM. So the O(1/k^2) bound of AGM holds for any coarse model, however
-// bad. While cycles pay, an iteration takes up to 24; when they stop paying,
-// they are tried ever more rarely.
+// bad. While cycles pay, an iteration takes up to 24. Those that do not pay get
+// a sixth of the work at first, and in the end a fiftieth.
 type MAGMA struct {
 	Cycle
 	// Kappa, if positive, skips a cycle unless restriction keeps that share of the
@@ -27,17 +28,6 @@ type MAGMA struct {
 	// Coupling is AGM, the default, or a proxy that runs AGM beside the data.
 	Coupling Method
 }
-
-const (
-	maxBurst = 24  // cycles in one iteration
-	maxWait  = 256 // iterations between two cycles
-
-	// A cycle pays if it halves the certificate. So do the next maxCredit, if
-	// they do as much for F as cycleCost plain iterations. Without that limit
-	// feeble cycles would pay for ever, since plain steps gain nothing while z
-	// lags behind y.
-	cycleCost, maxCredit = 8, 32
-)
 
 // Start implements Method.
 func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterator, error) {
@@ -55,121 +45,108 @@ func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterat
 		return nil, err
 	}
 	mon := env.monitor
+	mon.stop.motion.remaining = math.Inf(1) // until a cycle has shown otherwise
 	return &magma{
 		MAGMA: m, env: env, mon: mon, finest: finest, saved: NewVector(l),
-		nest: mon.settings.Start == nil, burst: maxBurst, cycles: maxBurst, wait: 1,
-		credit: maxCredit, target: mon.current.Certificate.Value / 2,
+		nest: mon.settings.Start == nil, schedule: newSchedule(mon.current.Certificate.Value),
 	}, nil
 }
 
 type magma struct {
 	MAGMA
-	env    Env
-	mon    *monitor
-	finest *stage
-	agm    Iterator // nil until it is needed
-	saved  []float64
-	nest   bool // the nested start is still to come
+	env      Env
+	mon      *monitor
+	finest   *stage
+	schedule schedule
+	agm      Iterator // nil until it is needed
+	saved    []float64
 
+	nest      bool // the nested start is still to come
 	restarted bool // the momentum has been dropped, so z starts from y
-
-	burst, cycles int // cycles in this iteration, and those left
-	wait, steps   int // plain steps after them, and those taken
-	misses        int // recent cycles that did not pay
-
-	credit     int     // cycles that may still pay by F alone
-	target     float64 // a certificate under this pays
-	plainStart float64 // F before the plain steps
-	plainGain  float64 // what each of the last ones did for F
 }
 
 func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, error) {
 	if m.nest {
 		m.nest = false
 		copy(m.saved, y)
-		if err := m.finest.nest(ctx, y); !errors.Is(err, errors.ErrUnsupported) {
+		err := m.finest.nest(ctx, y)
+		if !errors.Is(err, errors.ErrUnsupported) {
 			return m.keep(ctx, y, Progress{kind: KindNested}, err)
 		}
 	}
-	if m.steps == m.wait {
-		m.plainGain = (m.plainStart - r.Objective) / float64(m.steps)
-		m.cycles, m.steps = m.burst, 0
-	}
-	if m.cycles > 0 && m.mon.result.Tried < m.mon.settings.MaxIterations {
+	if m.schedule.cycleIsDue() && m.mon.result.Tried < m.mon.settings.MaxIterations {
 		return m.cycle(ctx, y)
 	}
 	return m.couple(ctx, y, r)
 }
 
+// cycle tries one cycle, and tells the schedule how it went.
 func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
-	result, before := &m.mon.result, m.mon.current
-	result.Iterations, result.Tried = m.mon.done+1, result.Tried+1
+	result := &m.mon.result
+	result.Iterations = m.mon.done + 1
+	result.Tried++
+	before, workBefore := m.mon.current.Objective, m.finest.work()
+	copy(m.saved, y)
+	p, err := m.attempt(ctx, y)
+	if err != nil {
+		return p, err
+	}
+	if p.Length > 0 {
+		result.Accepted++
+	}
+	if !m.mon.current.Certificate.IsProof() {
+		m.mon.stop.motion.follow(m.saved, y)
+	}
+	work := max(visitWork, m.finest.work()-workBefore)
+	paid := m.schedule.afterCycle(work, m.outcome(before), func() float64 { return m.mon.assessor.stepGain(y) })
+	if paid && m.Restart {
+		m.agm, m.restarted = nil, true
+	}
+	return p, nil
+}
+
+// attempt runs a cycle, unless the test of Kappa forbids it.
+func (m *magma) attempt(ctx context.Context, y []float64) (Progress, error) {
 	if m.Kappa > 0 && m.finest.transfer != nil {
 		a := &m.mon.assessor
 		if _, err := a.mapping(y); err != nil {
 			return Progress{}, err
 		}
-		if linalg.Axpy(a.p, -1, y); !m.finest.sees(a.p, m.Kappa) {
-			m.schedule(false)
+		linalg.Axpy(a.p, -1, y)
+		if !m.finest.sees(a.p, m.Kappa) {
 			return Progress{kind: KindCycle, Unchanged: true, reason: "skipped: restriction keeps less than kappa of the gradient mapping"}, nil
 		}
 	}
-	copy(m.saved, y)
 	c, err := m.finest.cycle(ctx, y)
-	p, err := m.keep(ctx, y, Progress{kind: KindCycle, Length: c.length, reason: c.reason}, err)
-	if p.Length > 0 {
-		result.Accepted++
-	}
-	m.schedule(m.paid(p.Length > 0, before))
-	return p, err
+	return m.keep(ctx, y, Progress{kind: KindCycle, Length: c.length, reason: c.reason}, err)
 }
 
-// paid judges the cycle that has just ended, given the point before it.
-func (m *magma) paid(accepted bool, before Assessment) bool {
-	now := m.mon.current
-	if now.Certificate.Value < m.target {
-		m.target, m.credit = now.Certificate.Value/2, maxCredit
-		return accepted && now.Certificate.Value < before.Certificate.Value
-	}
-	m.credit--
-	return m.credit > 0 && accepted && before.Objective-now.Objective > cycleCost*max(0, m.plainGain)
-}
-
-// keep assesses y, and puts the saved point back if F rose. A cycle that
-// the context cut short counts too: it may have been all of the solve so far.
-func (m *magma) keep(ctx context.Context, y []float64, p Progress, err error) (Progress, error) {
-	if err != nil && (ctx.Err() == nil || !errors.Is(err, ctx.Err())) {
-		return Progress{}, err
+// keep assesses y, and puts the saved point back if F rose or is undefined. A cycle
+// that the context cut short counts too: it may have been all of the solve so far.
+func (m *magma) keep(ctx context.Context, y []float64, p Progress, cycleErr error) (Progress, error) {
+	cutShort := ctx.Err() != nil && errors.Is(cycleErr, ctx.Err())
+	if cycleErr != nil && !cutShort {
+		return Progress{}, cycleErr
 	}
 	a, err := m.mon.assessor.assess(y)
 	if err == nil && NoWorse(m.finest.level, m.saved, y, m.mon.current.Objective, a.Objective) {
-		m.mon.current, p.assessed = a, true
-		return p, nil
+		p.assessed = true
+		return p, m.mon.adopt(y, a)
 	}
 	copy(y, m.saved)
+	if errors.Is(m.mon.explain(err), NumericalFailure) {
+		return Progress{kind: p.kind, Unchanged: true, reason: "rejected: the objective is not finite"}, nil
+	}
 	return Progress{kind: p.kind, Unchanged: true, reason: "rejected: the objective rose"}, err
 }
 
-// schedule plans what follows a cycle.
-func (m *magma) schedule(paid bool) {
-	if paid {
-		m.misses /= 4
-	} else {
-		m.misses++
-	}
-	// The wait grows slowly at first: a model may need several cycles to catch up.
-	if m.wait = min(1+m.misses*m.misses/16, maxWait); !paid {
-		m.cycles, m.burst = 0, 1
-		return
-	}
-	if m.cycles--; m.cycles == 0 && m.wait == 1 {
-		m.burst = min(2*m.burst+1, maxBurst)
-	}
-	if m.Restart {
-		m.agm, m.restarted = nil, true
-	}
+// outcome describes the iterate, given the objective before the last work.
+func (m *magma) outcome(before float64) outcome {
+	now := m.mon.current
+	return outcome{gain: before - now.Objective, certificate: now.Certificate.Value, second: m.mon.stop.second()}
 }
 
+// couple takes plain steps.
 func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress, err error) {
 	if m.agm == nil {
 		z := y
@@ -177,15 +154,19 @@ func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress,
 			z = m.saved
 			m.mon.settings.first(m.finest.level, z)
 		}
-		if m.agm, err = m.Coupling.Start(ctx, m.finest.level, z, m.env); err != nil {
+		m.agm, err = m.Coupling.Start(ctx, m.finest.level, z, m.env)
+		if err != nil {
 			return p, err
 		}
 	}
-	if m.steps == 0 {
-		m.plainStart = r.Objective
+	if !m.schedule.cycleIsDue() {
+		r.Iterations = min(r.Iterations, m.schedule.stepsDue())
 	}
-	r.Iterations = min(r.Iterations, m.wait-m.steps)
 	p, err = m.agm.Advance(ctx, y, r)
-	m.steps += p.Iterations
+	if err == nil && !p.Unchanged {
+		p.assessed = true
+		err = m.mon.assess(y)
+	}
+	m.schedule.afterSteps(p.Iterations, m.outcome(r.Objective))
 	return p, err
 }

@@ -41,6 +41,7 @@ func (m *mista) gradient(y []float64) (distance float64, err error) {
 	}
 	m.x, m.p, m.grad, m.gradP = m.p, m.x, m.gradP, m.grad
 	copy(y, m.x)
+	m.step.Relax()
 	return distance, nil
 }
 

@@ -1,10 +1,13 @@
 package framework
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"time"
+
+	"github.com/magma-opt/magma/framework/linalg"
 )
 
 // monitor keeps the books of one solve: the best point, the counts, the clock
@@ -16,23 +19,24 @@ type monitor struct {
 	result   Result
 
 	current Assessment // of the iterate
-	met     bool       // the iterate meets the stopping test
 	done    int        // iterations completed
-
-	// The last real improvement, by which a stall is told.
-	mark                 Assessment
-	markedAt, idleChecks int
+	stop    stop
+	stall   stallWatch
 
 	began, switched time.Time
 	depth           int // the level that the clock runs for
 }
 
 func newMonitor(l Level, s Settings, x []float64) *monitor {
-	now, unknown := time.Now(), Assessment{math.NaN(), Certificate{Value: math.NaN()}}
-	return &monitor{
-		level: l, settings: s, assessor: assessor{level: l}, began: now, switched: now, mark: unknown,
-		result: Result{X: slices.Clone(x), Assessment: unknown, Tolerance: s.Tolerance, Levels: []LevelStats{{Dim: l.Dim()}}},
+	now, unknown := time.Now(), math.NaN()
+	m := &monitor{
+		level: l, settings: s, began: now, switched: now,
+		assessor: assessor{level: l, leastSize: s.Tolerance * linalg.MaxNorm(s.Start)},
+		stop:     stop{tolerance: s.Tolerance, doubt: unknown}, stall: newStallWatch(),
+		result: Result{X: slices.Clone(x), SecondTest: unknown, Tolerance: s.Tolerance, Levels: []LevelStats{{Dim: l.Dim()}}},
 	}
+	m.result.Objective, m.result.Certificate.Value = unknown, unknown
+	return m
 }
 
 func (m *monitor) request() Request {
@@ -52,70 +56,70 @@ func (m *monitor) observe(x []float64, p Progress) (err error) {
 	m.result.Levels[0].Steps += p.Iterations
 	m.result.Iterations = max(m.result.Iterations, m.done)
 	if !p.Unchanged && !p.assessed {
-		if m.current, err = m.assessor.assess(x); err != nil {
+		if err := m.assess(x); err != nil {
 			return err
 		}
 	}
-	m.met = m.current.Certificate.Value <= m.settings.Tolerance
 	if m.settings.StopOnMapping {
 		if p.Mapping == 0 {
-			if p.Mapping, err = m.assessor.mapping(x); err != nil {
-				return err
-			}
+			p.Mapping, err = m.assessor.mapping(x)
 		}
-		m.met = p.Mapping < m.settings.Tolerance
+		if err != nil {
+			return err
+		}
+		m.stop.first = p.Mapping < m.settings.Tolerance
 	}
-	if m.met || m.current.beats(m.result.Assessment) {
-		m.result.Assessment = m.current
+	if m.stop.met() || m.beatsBest() {
+		m.result.Assessment, m.result.SecondTest = m.current, m.stop.second()
 		copy(m.result.X, x)
 	}
-	m.watchForStall()
-	if p.kind == "" {
-		p.kind = KindGradient
-	}
-	m.record(Event{Kind: p.kind, Dim: len(x), Objective: m.current.Objective, Certificate: m.current.Certificate.Value, Length: p.Length, Reason: p.reason})
+	m.stall.observe(m.done, m.current, m.stop.second())
+	m.record(Event{
+		Kind: cmp.Or(p.kind, KindGradient), Dim: len(x), Objective: m.current.Objective, Certificate: m.current.Certificate.Value,
+		Length: p.Length, Reason: p.reason,
+	})
 	return nil
 }
 
-// beats ranks by objective and, within rounding, by certificate.
-func (a Assessment) beats(b Assessment) bool {
-	if math.Abs(a.Objective-b.Objective) <= 100*rounding(b.Objective) {
-		return a.Certificate.Value < b.Certificate.Value
+// assess makes x the iterate.
+func (m *monitor) assess(x []float64) error {
+	a, err := m.assessor.assess(x)
+	if err != nil {
+		return err
 	}
-	return !(a.Objective > b.Objective)
+	return m.adopt(x, a)
 }
 
-// nearFloor is a certificate under which rounding is the likely cause of a lack of progress.
-const nearFloor = 1e-8
+// adopt is assess for a point whose assessment is known.
+func (m *monitor) adopt(x []float64, a Assessment) (err error) {
+	m.current, m.stop.doubt = a, math.NaN()
+	m.stop.first = a.Certificate.Value <= m.settings.Tolerance
+	if m.stop.first && !m.settings.StopOnMapping {
+		m.stop.doubt, err = m.assessor.doubt(x, a.Certificate)
+	}
+	return err
+}
 
-func (m *monitor) watchForStall() {
-	m.idleChecks++
-	if f := m.current.Objective; !(f >= m.mark.Objective-100*rounding(f)) {
-		m.mark.Objective, m.markedAt, m.idleChecks = f, m.done, 0
+// beatsBest ranks the iterate by its objective and, within rounding, by its tests.
+func (m *monitor) beatsBest() bool {
+	now, best := m.current, &m.result
+	if !(math.Abs(now.Objective-best.Objective) <= 100*rounding(best.Objective)) {
+		return !(now.Objective > best.Objective)
 	}
-	// Momentum makes F ripple for a long time between one low and a lower.
-	if f := m.current.Objective; f-m.mark.Objective > 1e3*rounding(f) && m.mark.Certificate.Value > nearFloor {
-		m.markedAt, m.idleChecks = m.done, 0
+	if second := m.stop.second(); !math.IsNaN(second) && !math.IsNaN(best.SecondTest) {
+		return second < best.SecondTest
 	}
-	if c := m.current.Certificate; !(c.Value >= 0.99*m.mark.Certificate.Value) {
-		m.mark.Certificate, m.markedAt, m.idleChecks = c, m.done, 0
-	}
+	return now.Certificate.Value < best.Certificate.Value
 }
 
 // verdict returns the Status to stop with, or nil.
 func (m *monitor) verdict() error {
-	// Momentum can leave the best point standing for long, so a stall far from
-	// the rounding floor needs much more evidence.
-	patience := 200
-	if m.mark.Certificate.Value > nearFloor {
-		patience = 5000
-	}
 	switch {
-	case m.met:
+	case m.stop.met():
 		return Converged
 	case m.done == m.result.Iterations && max(m.done, m.result.Tried) >= m.settings.MaxIterations:
 		return IterationLimit
-	case m.idleChecks > 30 && m.done-m.markedAt > max(patience, m.markedAt):
+	case m.stall.stalled(m.done):
 		return Stalled
 	}
 	return nil

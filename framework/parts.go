@@ -63,6 +63,14 @@ type Repeater interface {
 	Cycles() int
 }
 
+// Metered is a Coarse that evaluates the level above it, as one without a cheap
+// version of f must. MAGMA adds that to the cost of a cycle, which it otherwise
+// takes from the steps on each level and the level's size.
+type Metered interface {
+	// Evaluations returns the number so far, but for one in each Center.
+	Evaluations() int
+}
+
 // Smoothed is a Coarse that is first-order coherent with f + g_mu.
 type Smoothed interface {
 	// Width returns mu, or 0 if the model is not of this kind.

@@ -15,11 +15,11 @@ func (s *stage) search(x []float64) (float64, error) {
 			return length, err
 		}
 	}
-	if s.work == nil {
-		s.work = make([]float64, len(s.d))
+	if s.trial == nil {
+		s.trial = make([]float64, len(s.d))
 	}
 	// The scale of a coarse direction is arbitrary, so the search goes both ways from 1.
-	trial := s.work[:len(x)]
+	trial := s.trial[:len(x)]
 	before := objective(s.level, x)
 	length, after := 1.0, along(s.level, trial, x, 1, d)
 	for after < before && length < 16 {

@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/magma-opt/magma/framework/linalg"
 )
 
 // Settings control a solve. The zero value works. For a time limit, give the
@@ -40,7 +42,10 @@ type Result struct {
 	X []float64
 	// Assessment is that of X. It is NaN if the solve ended before the first one.
 	Assessment
-	Tolerance float64
+	// SecondTest is the value at X of the test that Converged also needs when the
+	// certificate is no proof. It is NaN if none was made. See Confirmer.
+	SecondTest float64
+	Tolerance  float64
 	// Iterations counts those begun.
 	Iterations int
 	// Tried counts the cycles on the finest level, and Accepted those whose
@@ -70,7 +75,7 @@ func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) 
 	s.first(l, x)
 	mon := newMonitor(l, s, x)
 	if err := mon.observe(x, Progress{kind: KindStart}); err != nil {
-		return mon.finish(err), nil
+		return mon.finish(explainStart(l, x, err)), nil
 	}
 	it, err := m.Start(ctx, l, x, Env{Seed: s.Seed, monitor: mon})
 	if _, ends := StatusOf(mon.explain(err)); err != nil && !ends {
@@ -91,8 +96,19 @@ func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) 
 	return mon.finish(err), nil
 }
 
+// explainStart says what to do if err came of a start outside the domain of f.
+func explainStart(l Level, x []float64, err error) error {
+	if !errors.Is(err, NumericalFailure) {
+		return err
+	}
+	if f := l.Eval(nil, x); !linalg.IsFinite(f) {
+		return fmt.Errorf("%w: f is %v at the start; give a start at which it is finite", NumericalFailure, f)
+	}
+	return err
+}
+
 func (s Settings) validate(l Level) error {
-	bad := slices.IndexFunc(s.Start, func(v float64) bool { return !finite(v) })
+	bad := slices.IndexFunc(s.Start, func(v float64) bool { return !linalg.IsFinite(v) })
 	switch {
 	case l.Dim() < 1:
 		return errors.New("the problem has no variables")
@@ -100,7 +116,7 @@ func (s Settings) validate(l Level) error {
 		return fmt.Errorf("the start has %d entries and the problem %d variables", len(s.Start), l.Dim())
 	case bad >= 0:
 		return fmt.Errorf("entry %d of the start is %v", bad+1, s.Start[bad])
-	case s.Tolerance < 0 || !finite(s.Tolerance):
+	case s.Tolerance < 0 || !linalg.IsFinite(s.Tolerance):
 		return fmt.Errorf("the tolerance is %v; it must be positive", s.Tolerance)
 	case s.MaxIterations < 0:
 		return fmt.Errorf("the iteration limit is %d; it must be positive", s.MaxIterations)
@@ -114,11 +130,11 @@ func (s Settings) first(l Level, x []float64) {
 	project(l, x)
 }
 
-// project moves x into the domain of g, if it is outside.
-func project(l Level, x []float64) {
-	if g := l.Term(); math.IsInf(g.Value(x), 1) {
+// project moves x into the domain of the level's g, if it is outside.
+func project(l Level, x []float64) { projectOn(l.Term(), x) }
+
+func projectOn(g Term, x []float64) {
+	if math.IsInf(g.Value(x), 1) {
 		g.Prox(x, x, math.SmallestNonzeroFloat32)
 	}
 }
-
-func finite(v float64) bool { return v-v == 0 }

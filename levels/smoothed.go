@@ -86,10 +86,8 @@ func (m Smoothed) width(l framework.Level) float64 {
 	return 1
 }
 
-// steepest estimates the Lipschitz constant of l, by a few steps of power iteration
-// near the default start. They start from noise: on a smooth problem the gradient
-// has next to nothing of the most curved directions. Where f is undefined the
-// estimate is NaN, which does no harm, since any width is sound.
+// steepest estimates the Lipschitz constant of l near the default start. Where f is
+// undefined the estimate is NaN, which does no harm, since any width is sound.
 func steepest(l framework.Level) float64 {
 	if bound := framework.LipschitzOf(l); bound > 0 {
 		return bound
@@ -98,15 +96,10 @@ func steepest(l framework.Level) float64 {
 	l.Term().Prox(x, x, 1)
 	f := l.Eval(grad, x)
 	reach := 1e-3 * cmp.Or(max(math.Abs(f)/cmp.Or(linalg.Norm(grad), 1), linalg.Norm(x)), 1)
-	rng := rand.New(rand.NewPCG(1, 1))
-	for i := range v {
-		v[i] = rng.NormFloat64()
-	}
-	for step := 0; step < 4 && linalg.Norm(v) > 0; step++ {
-		l.Eval(v, floats.AddScaledTo(p, x, reach/linalg.Norm(v), v))
+	return linalg.PowerIteration(v, 4, rand.New(rand.NewPCG(1, 1)), func(v []float64) {
+		l.Eval(v, floats.AddScaledTo(p, x, reach, v))
 		floats.Sub(v, grad)
-	}
-	return linalg.Norm(v) / reach
+	}) / reach
 }
 
 // balance scales P so that its columns sum to 1 on average, as those of
@@ -160,6 +153,14 @@ func (c *smoothedCoarse) Level() framework.Level { return c.level }
 // Width implements framework.Smoothed.
 func (c *smoothedCoarse) Width() float64 { return c.level.mu }
 
+// Evaluations implements framework.Metered.
+func (c *smoothedCoarse) Evaluations() int {
+	if c.generic == nil {
+		return 0
+	}
+	return c.generic.evaluations
+}
+
 // Center implements framework.Coarse.
 func (c *smoothedCoarse) Center(_ context.Context, xH, x []float64) error {
 	l := c.level
@@ -176,6 +177,9 @@ func (c *smoothedCoarse) Center(_ context.Context, xH, x []float64) error {
 		l.startValue = l.Eval(c.work, l.start)
 		floats.SubTo(l.v, l.startGrad, c.work)
 		l.startValue += linalg.Dot(l.v, l.start)
+	}
+	if !linalg.IsFinite(l.startValue) {
+		return framework.Skip("skipped: the restricted point is outside the domain of f")
 	}
 	l.centered = true
 	copy(xH, l.start)

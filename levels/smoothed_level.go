@@ -79,6 +79,8 @@ type subspace struct {
 	transfer *framework.Transfer
 	center   []float64
 	x, grad  []float64 // fine work vectors
+
+	evaluations int
 }
 
 func (s *subspace) Dim() int             { return s.transfer.CoarseDim(len(s.x)) }
@@ -86,6 +88,7 @@ func (s *subspace) Term() framework.Term { return terms.L1{} }
 func (s *subspace) IsQuadratic() bool    { return s.fine.IsQuadratic() }
 
 func (s *subspace) Eval(grad, d []float64) float64 {
+	s.evaluations++
 	s.transfer.Prolong(s.x, d)
 	linalg.Axpy(s.x, 1, s.center)
 	if grad == nil {

@@ -43,14 +43,15 @@ const (
 	monotoneMomentum
 )
 
-// extrapolate sets y = p + beta (p - x), and advances t.
-func (d *descent) extrapolate(moved bool) {
-	next := (1 + math.Sqrt(1+4*d.t*d.t)) / 2
+// extrapolate sets y = p + beta (p - x), and advances t. If L has fallen by some
+// factor, t^2 falls by it too (Scheinberg, Goldfarb and Bai, Found. Comput. Math. 14, 2014).
+func (d *descent) extrapolate(moved bool, fall float64) {
+	next := (1 + math.Sqrt(1+4*fall*d.t*d.t)) / 2
 	beta := (d.t - 1) / next
 	if !moved {
 		beta = d.t/next - 1 // y = x + t/t' (p - x)
 	}
-	d.t = next
+	d.t, d.extrapolated = next, true
 	y := d.y.at
 	p, x := d.p.at[:len(y)], d.x.at[:len(y)]
 	if !d.quadratic {

@@ -76,6 +76,9 @@ type descent struct {
 	x, y, p   sample  // the iterate, the point to step from, and prox(y)
 	objective float64 // F(x), kept up only by the monotone method
 	t         float64 // Nesterov's sequence
+	length    float64 // of the last step
+
+	extrapolated bool // y is set
 }
 
 func newDescent(l framework.Level, m momentum) *descent {
@@ -102,6 +105,7 @@ func startDescent(l framework.Level, x []float64, m momentum) (framework.Iterato
 func (d *descent) reset(x []float64) {
 	d.resize(len(x))
 	d.term, d.quadratic, d.t = d.level.Term(), framework.IsQuadratic(d.level), 1
+	d.extrapolated = false
 	copy(d.x.at, x)
 	d.x.f = d.level.Eval(d.x.grad, x)
 	d.objective = d.x.f + d.term.Value(x)
@@ -109,27 +113,42 @@ func (d *descent) reset(x []float64) {
 
 // iterate takes one step. It returns |y - prox(y)|, and whether x moved to prox(y).
 func (d *descent) iterate() (distance float64, moved bool, err error) {
-	from, gradP := &d.x, d.p.grad
-	if d.t > 1 {
-		from = &d.y
-	}
+	from, gradP := d.origin(), d.p.grad
 	if d.momentum != noMomentum && !d.quadratic {
 		gradP = nil
-		if d.t > 1 {
-			from.f = d.level.Eval(from.grad, from.at)
-		}
 	}
-	if d.p.f, distance, err = d.step.Take(d.p.at, gradP, from.at, from.grad, from.f); err != nil {
+	d.p.f, distance, err = d.step.Take(d.p.at, gradP, from.at, from.grad, from.f)
+	if err != nil {
 		return 0, false, err
 	}
+	d.length = 1 / d.step.L
+	fall := d.step.Relax()
 	moved = d.momentum != monotoneMomentum || d.admit()
 	if d.momentum != noMomentum {
-		d.extrapolate(moved)
+		d.extrapolate(moved, fall)
 	}
 	if moved {
 		d.x, d.p = d.p, d.x
 	}
 	return distance, moved, nil
+}
+
+// origin returns the sample to step from, with its value and gradient. It drops
+// the momentum if that has left the domain of f.
+func (d *descent) origin() *sample {
+	switch {
+	case !d.extrapolated:
+		return &d.x
+	case d.quadratic:
+		return &d.y
+	}
+	d.y.f = d.level.Eval(d.y.grad, d.y.at)
+	if linalg.IsFinite(d.y.f) {
+		return &d.y
+	}
+	d.t = 1
+	d.x.f = d.level.Eval(d.x.grad, d.x.at)
+	return &d.x
 }
 
 // Advance implements framework.Iterator.
@@ -140,7 +159,7 @@ func (d *descent) Advance(ctx context.Context, x []float64, r framework.Request)
 		if err != nil {
 			return done, err
 		}
-		done.Iterations, done.Mapping, done.Length = done.Iterations+1, 0, 1/d.step.L
+		done.Iterations, done.Mapping, done.Length = done.Iterations+1, 0, d.length
 		if moved {
 			// A proximal gradient step is non-expansive, so this bounds |x - prox(x)|.
 			done.Mapping, done.Unchanged = distance, false
@@ -156,20 +175,26 @@ func (d *descent) Advance(ctx context.Context, x []float64, r framework.Request)
 // improve is the method as a framework.Step.
 func (d *descent) improve(ctx context.Context, x []float64, steps int, tolerance float64) (taken int, err error) {
 	// The level may have changed, so let the step grow again.
-	if d.step.L *= 0.9; framework.LipschitzOf(d.level) > 0 {
+	d.step.L *= 0.9
+	if framework.LipschitzOf(d.level) > 0 {
 		d.step.L = 0
 	}
 	d.reset(x)
+	if !linalg.IsFinite(d.x.f) {
+		return 0, nil // A coarse model has started outside the domain of f, and its correction will be void.
+	}
 	before, goal := d.objective, 0.0
 	for taken < steps && ctx.Err() == nil {
 		distance, _, err := d.iterate()
 		if err != nil {
 			return taken, err
 		}
-		if taken++; taken == 1 {
-			goal = tolerance * d.step.L * distance
+		taken++
+		slope := distance / d.length
+		if taken == 1 {
+			goal = tolerance * slope
 		}
-		if d.step.L*distance <= goal {
+		if slope <= goal {
 			break
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 )
@@ -44,18 +42,11 @@ func (d squaresData) residual(r, w []float64) {
 
 // curvatureOf estimates |A|^2 from below, by power iteration from a random
 // point. It overwrites x and r, which have the sizes of a row and a column.
-func curvatureOf(a linalg.View, rng *rand.Rand, x, r []float64, iterations int) (norm float64) {
-	for i := range x {
-		x[i] = rng.NormFloat64()
-	}
-	norm = linalg.Norm(x)
-	for ; iterations > 0 && norm > 0; iterations-- {
-		floats.Scale(1/norm, x)
-		a.MulVec(r, x)
-		a.MulTransVec(x, r)
-		norm = linalg.Norm(x)
-	}
-	return norm
+func curvatureOf(a linalg.View, rng *rand.Rand, x, r []float64, iterations int) float64 {
+	return linalg.PowerIteration(x, iterations, rng, func(v []float64) {
+		a.MulVec(r, v)
+		a.MulTransVec(v, r)
+	})
 }
 
 // epochs returns the number of iterations to take in one call. These methods do

@@ -70,7 +70,7 @@ func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
 	m, n := a.Dims()
 	if s, ok := a.(*Sparse); ok {
 		squares := Dot(s.Value, s.Value)
-		for j := 0; j < n && squares-squares != 0; j++ {
+		for j := 0; j < n && !IsFinite(squares); j++ {
 			for k := s.Ptr[j]; k < s.Ptr[j+1]; k++ {
 				if bad(s.Value[k]) {
 					return int(s.Index[k]), j, true
@@ -83,7 +83,7 @@ func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
 	sums := make([]float64, n)
 	a.MulTransVec(sums, Filled(m, 1))
 	for j, sum := range sums {
-		for i := 0; i < m && sum-sum != 0; i++ {
+		for i := 0; i < m && !IsFinite(sum); i++ {
 			if bad(a.At(i, j)) {
 				return i, j, true
 			}

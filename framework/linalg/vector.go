@@ -24,6 +24,18 @@ func Axpy(dst []float64, weight float64, x []float64) { kernel.Axpy(dst, weight,
 // Norm returns the Euclidean norm of x.
 func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
 
+// MaxNorm returns the largest magnitude in x, or NaN if x has one.
+func MaxNorm(x []float64) float64 {
+	var top uint64 // Magnitudes are ordered as their bits are, with NaN last.
+	for _, v := range x {
+		top = max(top, math.Float64bits(v)<<1)
+	}
+	return math.Float64frombits(top >> 1)
+}
+
+// IsFinite reports whether v is neither infinite nor NaN.
+func IsFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
 // Nonzeros counts the entries of x that are not 0.
 func Nonzeros(x []float64) (count int) {
 	for _, v := range x {

@@ -48,6 +48,7 @@ var faults = []fault{
 	{"chain", "transpose", "gradient, adjointness", "exact transpose"},
 	{"chain", "adds", "evaluation", "clear grad"},
 	{"chain", "ignores nil", "evaluation", "index out of range"},
+	{"chain", "undefined start", "evaluation", "not finite at the start"},
 	{"chain", "saddle", "convexity", "indefinite"},
 	{"chain", "low bound", "Lipschitz bound", "at least"},
 	{"chain", "not quadratic", "quadratic", "return false"},

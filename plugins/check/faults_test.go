@@ -73,6 +73,9 @@ func (c chain) Eval(grad, x []float64) (f float64) {
 	if c.Fault == "writes x" {
 		x[5] = 0
 	}
+	if c.Fault == "undefined start" && x[0] == 0 {
+		return math.Inf(1)
+	}
 	return c.Weight * f
 }
 

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/framework/linalg"
 )
 
 // probe is a level under test. Its calls watch their inputs.
@@ -74,17 +73,21 @@ func (p *probe) explore(start []float64) error {
 		return fmt.Errorf("the level's Dim is %d; it must be at least 1", n)
 	case p.level.Term() == nil:
 		return errors.New("the level's Term is nil; for g = 0 return terms.L1{}")
-	case start == nil:
-		start = make([]float64, n)
+	}
+	// A solve starts from the nearest feasible point, and a coarse solve where it is told to.
+	candidates := [][]float64{p.feasible(make([]float64, n))}
+	if start != nil {
+		candidates = [][]float64{p.feasible(start), start}
 	}
 	defined := func(x []float64) bool { return firstNonFinite(x) < 0 && finite(p.f(x)) }
-	for _, x := range [][]float64{p.feasible(start), start, p.feasible(linalg.Filled(n, 1))} {
+	for _, x := range candidates {
 		if p.points == nil && defined(x) {
 			p.points = [][]float64{x}
 		}
 	}
 	if p.points == nil {
-		return errors.New("f is not finite at 0, at the feasible point nearest 0, or at all ones; Eval must be finite wherever g is")
+		return errors.New("f is not finite at the start, which is the feasible point nearest 0; " +
+			"keep x inside the domain of f with a bound in g, or add a small constant where f needs one")
 	}
 	p.scale = p.reach(p.points[0])
 	for _, distance := range []float64{0.1, 1, 1, 4} {

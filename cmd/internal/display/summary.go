@@ -77,12 +77,28 @@ func facts(r *result.Run, size int) Table {
 		bound = fmt.Sprintf("the stop was |x - prox(x)| < %g, which proves nothing", c.Tolerance)
 	}
 	t.Add("certificate", fmt.Sprintf("%s %s (%s)", Words(cmp.Or(c.Kind, "value")), Small(float64(c.Value)), bound))
+	if meaning := meaningOf(r); meaning != "" {
+		t.Add("", meaning)
+	}
 	t.Add("time", fmt.Sprintf("%s to solve, %s to load, %s in all", Seconds(r.Seconds.Solve), Seconds(r.Seconds.Load), Seconds(r.Seconds.Total)))
 	t.Add("non-zeros", Count(r.Nonzeros)+" of "+Count(size))
 	for _, name := range detailNames(r) {
 		t.Add(Words(name), r.Details[name].String())
 	}
 	return t
+}
+
+// meaningOf says whether the certificate proves anything.
+func meaningOf(r *result.Run) string {
+	switch c := r.Certificate; {
+	case math.IsNaN(float64(c.Value)):
+		return ""
+	case c.Proof:
+		return "a proof: the objective is within that share of the optimum"
+	case c.SecondTest != nil:
+		return "not a proof; a second test, free of scale, gave " + Small(float64(*c.SecondTest))
+	}
+	return "not a proof: only a duality gap is"
 }
 
 // detailNames leaves out the count of non-zeros, which every result has anyway.

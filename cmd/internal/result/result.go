@@ -53,6 +53,10 @@ type Certificate struct {
 	Kind      string `json:"kind"`
 	Value     Number `json:"value"`
 	Tolerance Number `json:"tolerance"`
+	// Proof says that the value bounds the error of the objective, as a duality gap does.
+	Proof bool `json:"proof"`
+	// SecondTest must also be within the tolerance. It is nil if none was made.
+	SecondTest *Number `json:"second_test,omitempty"`
 }
 
 // CoarseSteps counts the coarse corrections of the finest level.

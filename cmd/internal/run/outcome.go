@@ -90,11 +90,21 @@ func hasAnswer(r *framework.Result) bool {
 	return true
 }
 
+func certificateOf(r *framework.Result) result.Certificate {
+	c := result.Certificate{
+		Kind: r.Certificate.Kind, Value: result.Number(r.Certificate.Value), Tolerance: result.Number(r.Tolerance), Proof: r.Certificate.IsProof(),
+	}
+	if !math.IsNaN(r.SecondTest) {
+		c.SecondTest = new(result.Number(r.SecondTest))
+	}
+	return c
+}
+
 // add takes in one solved point, with the details of its stage and its answer.
 func (o *Outcome) add(in *problems.Instance, r *framework.Result, stage, final []problems.Detail) {
 	p := result.Point{
 		Status: r.Status, Objective: result.Number(r.Objective), Iterations: r.Iterations, Details: map[string]result.Detail{},
-		Certificate: result.Certificate{Kind: r.Certificate.Kind, Value: result.Number(r.Certificate.Value), Tolerance: result.Number(r.Tolerance)},
+		Certificate: certificateOf(r),
 	}
 	for _, d := range slices.Concat(in.Details, stage, final) {
 		p.Details[d.Name] = result.Detail{Value: result.Number(d.Value), Text: d.Text}

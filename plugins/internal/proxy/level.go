@@ -88,6 +88,11 @@ func (l *level) Certify(x []float64) (framework.Assessment, error) {
 	return framework.Assessment{Objective: r.Number, Certificate: framework.Certificate{Kind: c.Kind, Value: c.Value}}, err
 }
 
+func (l *level) Confirm(x []float64) (float64, error) {
+	r, err := l.optional(l.has.Confirm, &pb.Call{Op: pb.Op_CONFIRM}, in(x))
+	return r.GetNumber(), err
+}
+
 func (l *level) Search(x, d []float64) (float64, error) {
 	r, err := l.optional(l.has.Search, &pb.Call{Op: pb.Op_SEARCH}, inOut(x), in(d))
 	return r.GetNumber(), err

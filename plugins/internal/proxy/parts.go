@@ -95,6 +95,8 @@ type coarse struct {
 	object
 	under *level
 	state *pb.Coarse
+
+	evaluations int // as of the last Lift
 }
 
 func (c *coarse) update(d *wire.Decoder, m *pb.Coarse) {
@@ -105,6 +107,7 @@ func (c *coarse) update(d *wire.Decoder, m *pb.Coarse) {
 
 func (c *coarse) Level() framework.Level { return c.under }
 func (c *coarse) Cycles() int            { return int(c.state.GetCycles()) }
+func (c *coarse) Evaluations() int       { return c.evaluations }
 func (c *coarse) Width() float64         { return c.state.GetWidth() }
 
 func (c *coarse) Center(ctx context.Context, xH, x []float64) error {
@@ -131,7 +134,8 @@ func (c *coarse) change(ctx context.Context, op pb.Op, xH, x []float64) error {
 }
 
 func (c *coarse) Lift(d, x, xH []float64) {
-	c.under.must(c.object, &pb.Call{Op: pb.Op_LIFT}, inOut(d), in(x), in(xH))
+	r := c.under.must(c.object, &pb.Call{Op: pb.Op_LIFT}, inOut(d), in(x), in(xH))
+	c.evaluations = max(c.evaluations, int(r.GetCount()))
 }
 
 func (c *coarse) Interpolate(x, xH []float64) {

@@ -42,6 +42,13 @@ func (c *request) changed(m *coarse, err error) error {
 	return nil
 }
 
+func (c *request) lift(m *coarse) {
+	m.Lift(c.v[0], c.v[1], c.v[2])
+	if metered, ok := m.Coarse.(framework.Metered); ok {
+		c.reply.Count = int64(metered.Evaluations())
+	}
+}
+
 func (c *request) coarsen(l framework.Coarsener) error {
 	t, err := c.transfer(c.Call)
 	if err != nil {

@@ -71,6 +71,8 @@ func (c *request) dispatch() error {
 			r.Number, r.Certificate = a.Objective, &pb.Certificate{Kind: wire.Text(a.Certificate.Kind), Value: a.Certificate.Value}
 			return err
 		})
+	case pb.Op_CONFIRM:
+		return on(c, func(l framework.Confirmer) (err error) { r.Number, err = l.Confirm(v[0]); return err })
 	case pb.Op_SEARCH:
 		return on(c, func(l framework.Searcher) (err error) { r.Number, err = l.Search(v[0], v[1]); return err })
 	case pb.Op_DIFFERENCE:
@@ -99,7 +101,7 @@ func (c *request) dispatch() error {
 	case pb.Op_CENTER:
 		return on(c, func(m *coarse) error { return c.changed(m, m.Center(c.ctx, v[0], v[1])) })
 	case pb.Op_LIFT:
-		return do(c, func(m *coarse) { m.Lift(v[0], v[1], v[2]) })
+		return do(c, c.lift)
 	case pb.Op_NEST:
 		return on(c, func(m *coarse) error { return c.changed(m, m.Coarse.(framework.Nester).Nest(c.ctx, v[0])) })
 	case pb.Op_INTERPOLATE:
@@ -200,6 +202,7 @@ func describe(handle uint64, l framework.Level) *pb.Level {
 		Handle: handle, Dim: int64(l.Dim()), Quadratic: framework.IsQuadratic(l),
 		Lipschitz: is[framework.Bounded](l), Certify: is[framework.Certifier](l), Search: is[framework.Searcher](l),
 		Difference: is[framework.Differ](l), Structure: is[framework.Structured](l), Coarsen: is[framework.Coarsener](l),
+		Confirm: is[framework.Confirmer](l),
 	}
 }
 

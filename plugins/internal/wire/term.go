@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"reflect"
 	"slices"
 
 	"github.com/magma-opt/magma/framework"
@@ -20,7 +21,7 @@ func (c Codec) Term(g framework.Term, limit int) *pb.Term {
 		opaque.Withheld = limit > 0 && entries > limit
 		return !opaque.Withheld
 	}
-	switch g := g.(type) {
+	switch g := byValue(g).(type) {
 	case terms.L1:
 		return &pb.Term{Kind: pb.Term_L1, L1: g.Lambda}
 	case terms.ElasticNet:
@@ -45,6 +46,16 @@ func (c Codec) Term(g framework.Term, limit int) *pb.Term {
 		}
 	}
 	return opaque
+}
+
+// byValue returns the term that g points to, if it is a pointer to one.
+func byValue(g framework.Term) framework.Term {
+	if p := reflect.ValueOf(g); p.Kind() == reflect.Pointer && !p.IsNil() {
+		if value, ok := reflect.TypeAssert[framework.Term](p.Elem()); ok {
+			return value
+		}
+	}
+	return g
 }
 
 // Term decodes the term of a level of dim variables, or nil if it is opaque.

@@ -1,0 +1,106 @@
+package framework
+
+import "math"
+
+// schedule shares MAGMA's work between cycles and plain steps. Work is counted in
+// plain steps, and never by the clock.
+//
+// Each cycle runs up a debt of its work, which is forgiven as far as the cycle
+// pays. Cycles go on while the debt is within an allowance. Beyond it, plain
+// steps must work the debt off at a fraction of their cost, so a model that does
+// not pay gets that fraction of the time.
+type schedule struct {
+	debt   float64
+	burst  int // cycles since the last plain step
+	misses int // recent overdrafts
+	credit int // cycles that may still pay by their objective alone
+
+	// A certificate, or a second test, under its target has halved.
+	target, secondTarget float64
+	// futile counts the plain steps since they last halved the certificate.
+	futile int
+
+	// The present or last run of plain steps.
+	steps       int
+	gainOfSteps float64
+}
+
+const (
+	maxBurst  = 24 // cycles in one iteration; the bound needs its plain step now and then
+	allowance = 64
+	// Halving the certificate is worth this, or as many plain steps as have failed to.
+	halvingWorth = 16
+	// Plain steps gain nothing while their momentum lags behind the point, so feeble
+	// cycles could outdo them for ever. Only this many may, between two halvings.
+	maxCredit = 32
+	// The plain steps for each unit of debt, at the first overdraft and at most.
+	leastInterest, mostInterest = 4, 50
+)
+
+func newSchedule(certificate float64) schedule {
+	return schedule{credit: maxCredit, target: certificate / 2, secondTarget: math.Inf(1)}
+}
+
+// outcome is what some work did for the iterate.
+type outcome struct {
+	gain                float64 // the fall of F
+	certificate, second float64 // after it; the second is NaN if it was not made
+}
+
+func (s *schedule) cycleIsDue() bool { return s.burst < maxBurst && s.debt <= allowance }
+
+// stepsDue returns the number of plain steps before the next cycle.
+func (s *schedule) stepsDue() int {
+	return max(1, int(math.Ceil((s.debt-allowance)*s.interest())))
+}
+
+func (s *schedule) interest() float64 { return min(leastInterest+float64(s.misses), mostInterest) }
+
+// afterCycle takes in a cycle, and reports whether it paid. stepGain returns what
+// one gradient step would gain now, and is called only before an overdraft.
+func (s *schedule) afterCycle(work float64, o outcome, stepGain func() float64) (paid bool) {
+	s.burst++
+	s.debt += work
+	if s.halved(o) {
+		s.debt = max(0, s.debt-float64(max(halvingWorth, s.futile)))
+		s.credit = maxCredit
+		s.misses /= 2
+		paid = true
+	}
+	if s.debt <= allowance {
+		return paid
+	}
+	lately := s.gainOfSteps / float64(max(1, s.steps))
+	if s.credit > 0 && o.gain > work*lately && o.gain > work*stepGain() {
+		s.debt = min(s.debt, allowance)
+		s.credit--
+		return true
+	}
+	s.misses++
+	return false
+}
+
+// afterSteps takes in some plain steps.
+func (s *schedule) afterSteps(steps int, o outcome) {
+	if s.burst > 0 {
+		s.burst, s.steps, s.gainOfSteps = 0, 0, 0
+	}
+	s.steps += steps
+	s.gainOfSteps += o.gain
+	s.debt = max(0, s.debt-float64(steps)/s.interest())
+	s.futile += steps
+	if s.halved(o) {
+		s.futile = 0
+	}
+}
+
+// halved moves on the targets that o has met, and reports whether there were any.
+func (s *schedule) halved(o outcome) (met bool) {
+	if o.certificate < s.target {
+		s.target, met = o.certificate/2, true
+	}
+	if o.second < s.secondTarget {
+		s.secondTarget, met = o.second/2, true
+	}
+	return met
+}

@@ -1,0 +1,91 @@
+package framework
+
+import (
+	"errors"
+	"math"
+
+	"github.com/magma-opt/magma/framework/linalg"
+)
+
+// A duality gap proves that the objective is near its least value. Any other
+// certificate is a residual over some reference, usually the slope at the
+// origin, and is met far too early if a few steep rows fill that reference. Such
+// a stop needs a second test, which has two parts:
+//
+//   - the level's doubt about the point: see Confirmer;
+//   - under MAGMA, that the cycles have ceased to move the point: see motion.
+
+// stop decides whether the iterate has converged.
+type stop struct {
+	tolerance float64
+	// first says that the certificate, or the paper's test, is met.
+	first bool
+	// doubt is the level's, or NaN while no second test is called for.
+	doubt  float64
+	motion motion
+}
+
+// second returns the value of the second test, or NaN.
+func (s *stop) second() float64 {
+	// The slowest error that cycles are expected to remove shows in the level's doubt
+	// at this share of its size. Beyond that, x wanders along a direction that is flat.
+	const faintest = 1e-6
+	// A residual within the tolerance is expected to leave this much more error in x.
+	const allowance = 30
+	return max(s.doubt, min(s.motion.remaining/allowance, s.doubt/faintest))
+}
+
+func (s *stop) met() bool { return s.first && !(s.second() > s.tolerance) }
+
+// motion estimates the error of x from the steps of the cycles, taken as a
+// geometric series.
+type motion struct {
+	// Both are in the largest entry, relative to that of x.
+	last, remaining float64
+}
+
+// follow takes in a cycle from one point to another.
+func (m *motion) follow(from, to []float64) {
+	const slowest = 0.99 // the rate assumed when the steps do not shrink
+	var step, size float64
+	for i, v := range to {
+		if change := math.Abs(v - from[i]); change > step {
+			step = change
+		}
+		if v = math.Abs(v); v > size {
+			size = v
+		}
+	}
+	if step > 0 {
+		step /= max(size, step)
+	}
+	// One fast cycle after a long step says little about the rate of the next.
+	const fastest = 0.2
+	rate := slowest
+	if step < slowest*m.last {
+		rate = max(step/m.last, fastest)
+	}
+	m.last, m.remaining = step, step*rate/(1-rate)
+}
+
+// doubt returns the level's doubt about x, whose certificate is within the
+// tolerance, or NaN if that certificate is enough.
+func (a *assessor) doubt(x []float64, c Certificate) (float64, error) {
+	if c.IsProof() {
+		return math.NaN(), nil
+	}
+	value, err := 0.0, errors.ErrUnsupported
+	if own, ok := a.level.(Confirmer); ok {
+		value, err = own.Confirm(x)
+	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		if c.Kind != mappingKind && c.Kind != "relative-projected-gradient" {
+			return math.NaN(), nil // Its author answers for a certificate of another kind.
+		}
+		value, err = a.backwardError(x), nil
+	}
+	if !linalg.IsFinite(value) {
+		value = 1
+	}
+	return value, err
+}
