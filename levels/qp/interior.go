@@ -8,6 +8,8 @@ import (
 	"context"
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
@@ -37,6 +39,10 @@ func (d *solver) interiorPoint(ctx context.Context, x []float64) {
 			break
 		}
 		d.Eval(d.grad, y)
+		// Without the ridge's pull towards x, the barrier would push y along null vectors for ever.
+		for i, size := range d.terms() {
+			d.grad[i] += d.ridge * size * (y[i] - x[i])
+		}
 		centring := math.Pow(meanGap(bounds, min(1, d.barrierStep()))/gap, 3)
 		for k, b := range bounds {
 			bounds[k].aim = centring*gap - b.dSlack*b.dMultiplier
@@ -54,7 +60,10 @@ func (d *solver) interiorPoint(ctx context.Context, x []float64) {
 		}
 	}
 	d.Box.Prox(y, y, 1)
-	if change, err := d.Difference(x, y); err == nil && change < 0 && !math.IsInf(change, 0) {
+	move := floats.SubTo(d.scratch(), y, x)
+	slope, curvature := d.along(x)
+	drifts := curvature <= d.ridge*d.size(move) && d.isNoise(slope, move, x)
+	if change := slope + curvature/2; change < 0 && linalg.IsFinite(change) && !drifts {
 		copy(x, y)
 	}
 }
@@ -66,7 +75,8 @@ func (d *solver) startInside(x []float64) ([]float64, []inequality) {
 	d.Eval(d.grad, x)
 	energy := 0.0
 	for i, own := range d.diagonal {
-		if d.free[i] = own > 0 && d.Box.Lower[i] < d.Box.Upper[i]; d.free[i] {
+		d.free[i] = own > 0 && d.Box.Lower[i] < d.Box.Upper[i] && !d.isPinned(i)
+		if d.free[i] {
 			energy += (own*x[i]*x[i] + d.grad[i]*d.grad[i]/own) / float64(len(x))
 		}
 	}

@@ -2,6 +2,7 @@ package qp
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -27,7 +28,18 @@ type Level struct {
 
 	matrix   *stencil.Matrix
 	diagonal []float64
-	source   *galerkin.Product // keeps Q up to date, if Truncate made the level
+
+	// These are set if Truncate made the level.
+	above  *Level
+	source *galerkin.Product // keeps Q up to date
+	loads  []float64         // see load
+	reach  float64           // the norm of the finest point, where the level was centred
+
+	// ridge is the share of its terms that a factor adds to the diagonal: see solver.factor.
+	ridge float64
+
+	pinned      []bool // nil if no variable is
+	pinnedKnown bool
 
 	args                                 arguments
 	eval, product, step, trial, movement *blocks.Loop
@@ -51,18 +63,37 @@ func New(q *linalg.Sparse, c []float64, box terms.Box, grid []int) *Level {
 func (l *Level) Share() *Level { return newLevel(l.matrix, l.C, l.Box, l.Grid) }
 
 func newLevel(m *stencil.Matrix, c []float64, box terms.Box, grid []int) *Level {
-	l, q := &Level{Q: m.Q, C: c, Box: box, Grid: grid, matrix: m, diagonal: m.Diagonal}, m.Q
+	l, q := &Level{Q: m.Q, C: c, Box: box, Grid: grid, matrix: m, diagonal: m.Diagonal, ridge: flat}, m.Q
 	l.eval, l.product, l.step = blocks.New(q, l.evalRows), blocks.New(q, l.productRows), blocks.New(q, l.stepRows)
 	l.trial, l.movement = blocks.New(q, l.trialRows), blocks.New(q, l.moveRows)
 	return l
 }
 
-// Of returns the Level that l is or embeds.
+// Of returns the Level that l is or embeds. It refuses a type that embeds one and
+// changes its objective.
 func Of(l framework.Level) (*Level, error) {
-	if own, ok := l.(interface{ level() *Level }); ok {
-		return own.level(), nil
+	own, ok := l.(interface{ level() *Level })
+	if !ok {
+		return nil, errors.New("it needs a quadratic objective with its matrix, and bounds as the only constraint")
 	}
-	return nil, errors.New("it needs a quadratic objective with its matrix, and bounds as the only constraint")
+	inner := own.level()
+	if _, same := l.(*Level); !same && !inner.agreesWith(l) {
+		return nil, fmt.Errorf("the level, a %T, embeds a quadratic but has an Eval or a Term of its own", l)
+	}
+	return inner, nil
+}
+
+// agreesWith reports whether other has the box of l, and its f at an arbitrary point.
+func (l *Level) agreesWith(other framework.Level) bool {
+	box, isBox := other.Term().(*terms.Box)
+	if !isBox || box != &l.Box || other.Dim() != l.Dim() {
+		return false
+	}
+	x := l.scratch()
+	for i := range x {
+		x[i] = float64(i*7%19) - 9.5
+	}
+	return math.Float64bits(other.Eval(nil, x)) == math.Float64bits(l.Eval(nil, x))
 }
 
 func (l *Level) level() *Level { return l }
@@ -147,20 +178,26 @@ func (l *Level) Free(x []float64, i int) bool {
 	return l.Box.Lower == nil || l.Box.Lower[i] < x[i] && x[i] < l.Box.Upper[i]
 }
 
-// rowSums calls visit with each stretch of rows that share an absolute sum.
-func (l *Level) rowSums(visit func(from, to int, sum float64)) {
+// distinctRows calls visit with each stretch of rows that repeat its first.
+func (l *Level) distinctRows(visit func(from, to int)) {
 	for from := 0; from < l.Dim(); {
 		to, alike := stencil.Stretch(l.matrix, from, l.Dim())
-		for from < to {
-			end := from + 1
-			if alike {
-				end = to
-			}
-			_, values := l.Q.Column(from)
-			visit(from, end, floats.Norm(values, 1))
-			from = end
+		if alike {
+			visit(from, to)
 		}
+		for i := from; i < to && !alike; i++ {
+			visit(i, i+1)
+		}
+		from = to
 	}
+}
+
+// rowSums calls visit with each stretch of rows that share an absolute sum.
+func (l *Level) rowSums(visit func(from, to int, sum float64)) {
+	l.distinctRows(func(from, to int) {
+		_, values := l.Q.Column(from)
+		visit(from, to, floats.Norm(values, 1))
+	})
 }
 
 // outweighed counts the rows whose other entries sum, in size, to more than ratio
@@ -195,7 +232,7 @@ func (l *Level) Structure(uses framework.Uses) framework.Structure {
 
 // Coarsen implements framework.Coarsener: the level with P'QP, P'c and averaged bounds.
 func (l *Level) Coarsen(t *framework.Transfer) (framework.Level, error) {
-	product := galerkin.New(l.matrix, t.P, math.MaxInt)
+	product := galerkin.New(l.matrix, t.P, l.terms(), math.MaxInt)
 	coarse := newLevel(product.Coarse, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
 	t.Adjoint(coarse.C, l.C)
 	return coarse, nil

@@ -8,6 +8,9 @@ package qp
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -15,20 +18,26 @@ import (
 
 const (
 	maxRounds    = 200     // in one solve
-	newtonRounds = 6       // rounds with a factor before the interior-point method
+	idleRounds   = 3       // without progress, which end it
+	newtonRounds = 5       // rounds with a factor before the interior-point method
+	ridgeMargin  = 10      // of the ridge over the relative error of Q
 	tinySize     = 100     // variables, up to which a factor is always cheap
 	factorMemory = 1 << 25 // entries that a factor may have, if Q has fewer
 )
 
 // NewSolver returns the step that smoothers.Direct describes. Each call reduces
 // the projected gradient by the given factor, as far as rounding allows.
-func NewSolver(l *Level, tolerance float64) framework.Step {
+func NewSolver(l *Level, tolerance float64) framework.Step { return newSolver(l, tolerance).solve }
+
+func newSolver(l *Level, tolerance float64) *solver {
 	n := l.Dim()
+	l.findPinned()
 	d := &solver{
 		Level: l, tolerance: tolerance,
 		grad: make([]float64, n), step: make([]float64, n), shift: make([]float64, n), free: make([]bool, n),
 	}
-	return d.solve
+	d.multiplyByQ = l.multiply
+	return d
 }
 
 type solver struct {
@@ -37,56 +46,67 @@ type solver struct {
 	grad, step []float64
 	free       []bool
 
-	cg       cgSpace
-	products int // with Q, by conjugate gradients
+	cg                        linalg.ConjugateGradients
+	inverse                   []float64 // of the diagonal, and 0 off the face
+	multiplyByQ, precondition func(dst, v []float64)
+	products                  int // with Q, by conjugate gradients
 
 	cholesky *cholesky
 	shift    []float64
+	factored []bool // the face of the last Newton step, if Q never changes
 	interior interiorSpace
 }
 
 func (d *solver) solve(ctx context.Context, x []float64) (rounds int, err error) {
 	lowest := d.projectedGradient(d.grad, x)
-	least := linalg.Norm(d.grad)
+	least := d.scaledNorm(d.grad)
 	target, forcing := d.tolerance*least, 0.0
-	for newton, idle := 0, 0; rounds < maxRounds && idle < 3 && ctx.Err() == nil; {
+	newtonSteps, idle := 0, 0
+	for rounds < maxRounds && idle < idleRounds && ctx.Err() == nil {
 		rounds++
 		d.Sweep(x, 1, false)
 		f := d.projectedGradient(d.grad, x)
-		norm := linalg.Norm(d.grad)
-		if !(norm > target) {
+		residual := d.scaledNorm(d.grad)
+		// A small residual may hide a large error, so each call takes one step at least.
+		if !(residual > target || residual > 0 && rounds == 1) {
 			break
 		}
 		// Rounding may put the target out of reach.
-		if idle++; norm < least/2 || f < lowest-1e-14*math.Abs(lowest) {
+		idle++
+		if residual < least/2 || f < lowest-productNoise*math.Abs(lowest) {
 			idle = 0
 		}
-		least, lowest = min(least, norm), min(lowest, f)
+		least, lowest = min(least, residual), min(lowest, f)
 
 		// Accuracy is wasted on a face that is about to change.
-		if forcing *= forcing; d.chooseFace(x) {
+		forcing *= forcing
+		if d.chooseFace(x) {
 			forcing = 0.1
 		}
-		if !d.factorPays() {
-			d.conjugateGradients(ctx, max(forcing*norm, target/2))
-		} else if newton++; newton == newtonRounds && d.Box.Lower != nil {
+		switch {
+		case !d.factorPays():
+			d.conjugateGradients(ctx, x, max(forcing*residual, target/2))
+		case newtonSteps == newtonRounds && d.Box.Lower != nil:
+			newtonSteps++
 			d.interiorPoint(ctx, x)
 			continue
-		} else if !d.newtonStep(ctx) {
-			break
+		case !d.newtonStep(ctx, x):
+			return rounds, nil
+		default:
+			newtonSteps++
 		}
-		if _, err = d.Search(x, d.step); err != nil {
-			break
+		if _, err := d.Search(x, d.step); err != nil {
+			return rounds, err
 		}
 	}
-	return rounds, err
+	return rounds, nil
 }
 
-// chooseFace frees the variables that are inside their bounds, and reports
+// chooseFace frees the variables that are inside their bounds and not pinned, and reports
 // whether that set has changed.
 func (d *solver) chooseFace(x []float64) (changed bool) {
 	for i, was := range d.free {
-		d.free[i] = d.diagonal[i] > 0 && d.Free(x, i)
+		d.free[i] = d.diagonal[i] > 0 && d.Free(x, i) && !d.isPinned(i)
 		changed = changed || was != d.free[i]
 	}
 	return changed
@@ -112,71 +132,120 @@ func (d *solver) factorPays() bool {
 	return tiny || d.cholesky.entries <= max(factorMemory, entries) && price*d.cholesky.work < entries*float64(d.products)
 }
 
-// newtonStep sets d.step to the way to the minimum over the free variables.
-func (d *solver) newtonStep(ctx context.Context) bool {
+// newtonStep sets d.step to the way from x to the minimum over the free variables.
+func (d *solver) newtonStep(ctx context.Context, x []float64) bool {
 	for i, free := range d.free {
-		if d.step[i], d.shift[i] = -d.grad[i], 0; !free {
+		d.step[i], d.shift[i] = -d.grad[i], 0
+		if !free {
 			d.shift[i] = math.Inf(1)
 		}
 	}
-	if !d.factor(ctx) {
+	if !slices.Equal(d.factored, d.free) && !d.factor(ctx) {
 		return false
 	}
+	if d.source == nil {
+		d.factored = append(d.factored[:0], d.free...)
+	}
 	d.cholesky.solve(d.step)
+	d.dropFlatNoise(x)
 	return true
 }
 
-// factor factors Q + diag(d.shift), with as little more on the diagonal as makes
-// that definite. Along a null vector on which f falls, the step is then so long
-// that it reaches a bound or shows that there is none.
+// dropFlatNoise takes from d.step any part along null vectors whose slope is only
+// rounding. With M the matrix that was factored, inv(M) Q keeps all of a vector but
+// that part, of which a tenth or less remains after each pass.
+func (d *solver) dropFlatNoise(x []float64) {
+	const passes, negligible = 16, 1e-3
+	d.inverse = linalg.Resize(d.inverse, d.Dim())
+	kept, dropped := d.inverse, d.scratch()
+	for range passes {
+		d.multiply(kept, d.step)
+		d.cholesky.solve(kept)
+		floats.SubTo(dropped, d.step, kept)
+		if norm(dropped) <= negligible*norm(kept) || !d.isNoise(linalg.Dot(d.grad, dropped), dropped, x) {
+			return
+		}
+		copy(d.step, kept)
+	}
+}
+
+// factor factors Q + diag(d.shift), with d.ridge times the terms of the diagonal on
+// top. Along a null vector on which f falls, the step is then so long that it
+// reaches a bound or shows that there is none.
+//
+// If that is not definite, Q has errors above those of the arithmetic. The ridge
+// then rises, for good, to well over them.
 func (d *solver) factor(ctx context.Context) bool {
-	for more := 1e-14; more < 1 && ctx.Err() == nil; more *= 100 {
-		linalg.Axpy(d.shift, more, d.diagonal)
-		if d.cholesky.factor(ctx, d.shift) {
+	d.factored = d.factored[:0]
+	linalg.Axpy(d.shift, d.ridge, d.terms())
+	if d.cholesky.factor(ctx, d.shift) {
+		return true
+	}
+	for definite := false; d.ridge < 1 && ctx.Err() == nil; {
+		linalg.Axpy(d.shift, (ridgeMargin-1)*d.ridge, d.terms())
+		d.ridge *= ridgeMargin
+		wasDefinite := definite
+		definite = d.cholesky.factor(ctx, d.shift)
+		if definite && wasDefinite {
 			return true
 		}
 	}
 	return false
 }
 
-// cgSpace is the work space of conjugate gradients.
-type cgSpace struct{ scale, z, p, qp []float64 }
-
-// conjugateGradients sets d.step to the way towards the minimum over the free
-// variables, preconditioned by the diagonal. It overwrites d.grad.
-func (d *solver) conjugateGradients(ctx context.Context, target float64) {
-	n, w, r := d.Dim(), &d.cg, d.grad
-	w.scale, w.z, w.p, w.qp = linalg.Resize(w.scale, n), linalg.Resize(w.z, n), linalg.Resize(w.p, n), linalg.Resize(w.qp, n)
-	clear(d.step)
-	clear(w.p)
-	for i, free := range d.free {
-		if w.scale[i] = 0; free {
-			w.scale[i] = 1 / d.diagonal[i]
+// isNoise reports whether a slope along v is within the errors of the gradient at x.
+func (d *solver) isNoise(slope float64, v, x []float64) bool {
+	reach, noise := d.reach+norm(x), 0.0
+	for i, u := range v {
+		if u != 0 && !d.isPinned(i) {
+			noise += math.Abs(u) * d.slopeNoise(i, reach*d.ridge/ridgeMargin)
 		}
 	}
-	for k, previous := 0, 1.0; k < 2*n && ctx.Err() == nil; k++ {
-		var rz, square, size float64
-		for i, scale := range w.scale {
-			if w.z[i] = scale * r[i]; scale != 0 {
-				rz, square = rz+r[i]*w.z[i], square+r[i]*r[i]
+	return math.Abs(slope) <= noise
+}
+
+// conjugateGradients sets d.step to the way from x towards the minimum over the free
+// variables, preconditioned by the diagonal. It overwrites d.grad.
+func (d *solver) conjugateGradients(ctx context.Context, x []float64, target float64) {
+	// Once the rest is solved, the directions turn towards any null vector with a
+	// slope. They are checked from this curvature on, before the steps grow long.
+	const nearlyFlat = 1e-9
+	if d.precondition == nil {
+		d.inverse = linalg.Resize(d.inverse, d.Dim())
+		d.precondition = diagonalMap(d.inverse)
+	}
+	clear(d.step)
+	for i, free := range d.free {
+		d.inverse[i] = 0
+		if free {
+			d.inverse[i] = 1 / d.diagonal[i]
+		}
+	}
+	cg := &d.cg
+	cg.Start(d.grad, d.multiplyByQ, d.precondition)
+	for k := 0; k < 2*d.Dim() && ctx.Err() == nil && cg.Next(); k++ {
+		d.products++
+		size := d.size(cg.Direction)
+		if cg.Curvature <= nearlyFlat*size && d.isNoise(cg.Energy, cg.Direction, x) {
+			return
+		}
+		if cg.Curvature <= flat*size {
+			linalg.Axpy(d.step, cg.Energy/(flat*size), cg.Direction)
+			return
+		}
+		cg.Advance(d.step)
+		for i, free := range d.free {
+			if !free {
+				d.grad[i] = 0
 			}
 		}
-		if !(rz > 0) || k > 0 && (math.Sqrt(square) <= target || d.factorPays()) {
+		if d.scaledNorm(d.grad) <= target || d.factorPays() {
 			return
 		}
-		beta := rz / previous
-		for i, z := range w.z {
-			w.p[i] = beta*w.p[i] - z
-			size += d.diagonal[i] * w.p[i] * w.p[i]
-		}
-		d.multiply(w.qp, w.p)
-		d.products++
-		curvature, flat := linalg.Dot(w.p, w.qp), 1e-14*size
-		linalg.Axpy(d.step, rz/max(curvature, flat), w.p)
-		if curvature <= flat {
-			return
-		}
-		linalg.Axpy(r, rz/curvature, w.qp)
-		previous = rz
 	}
+}
+
+// diagonalMap returns the product with a diagonal matrix.
+func diagonalMap(diagonal []float64) func(dst, v []float64) {
+	return func(dst, v []float64) { floats.MulTo(dst, diagonal, v) }
 }

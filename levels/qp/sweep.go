@@ -191,7 +191,7 @@ func (s *sweeper) relax(from, to, half int) {
 			// Without a branch, since in an arbitrary order the contact set looks random.
 			x[i] = min(max(x[i]-g*(s.relaxation/own), lower[i]), upper[i])
 		default: // f is linear in this variable.
-			if bound := s.clamp(i, -g*math.Inf(1)); bound-bound == 0 {
+			if bound := s.clamp(i, -g*math.Inf(1)); linalg.IsFinite(bound) {
 				x[i] = bound
 			}
 		}

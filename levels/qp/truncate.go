@@ -3,6 +3,8 @@ package qp
 import (
 	"context"
 	"errors"
+	"math"
+	"slices"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -18,16 +20,20 @@ func (l *Level) Truncate(transfer *framework.Transfer) (framework.Coarse, error)
 	if transfer.P.Rows != l.Dim() {
 		return nil, errors.New("the truncated model must coarsen all the variables")
 	}
+	l.findPinned()
+	if l.pinned != nil && !slices.Contains(l.pinned, false) {
+		return nil, framework.ErrCoarsest
+	}
 	grad := l.scratch()
 	p := openBoundary(l.Q, transfer.P, grad)
 	// On a graph without locality the product fills in, and costs more than it saves.
-	product := galerkin.New(l.matrix, p, 3*l.Q.Entries()+1<<16)
+	product := galerkin.New(l.matrix, p, l.unpinnedTerms(), 3*l.Q.Entries()+1<<16)
 	if product == nil || p.Cols == p.Rows {
 		return nil, framework.ErrCoarsest
 	}
 	t := &truncation{fine: l, p: p, product: product, grad: grad}
 	t.coarse = newLevel(product.Coarse, make([]float64, p.Cols), terms.Box{}, transfer.Grid)
-	t.coarse.source = product
+	t.coarse.above, t.coarse.source = l, product
 	if l.source != nil {
 		l.source.Feed(product)
 	}
@@ -35,12 +41,26 @@ func (l *Level) Truncate(transfer *framework.Transfer) (framework.Coarse, error)
 	return t, nil
 }
 
-// BetterSolvedWhole reports whether l is dense, or else is cheap to factor and far
-// from diagonally dominant: in many rows or, if it is small, in any. Such matrices,
-// as of beams and shells, have modes of low energy that are not locally constant,
-// which no stock operator captures. It is false for a level made by Truncate.
+// unpinnedTerms returns the size of the terms of the variables that can be corrected.
+func (l *Level) unpinnedTerms() []float64 {
+	if l.pinned == nil {
+		return l.terms()
+	}
+	size := slices.Clone(l.terms())
+	for i, pinned := range l.pinned {
+		if pinned {
+			size[i] = 0
+		}
+	}
+	return size
+}
+
+// BetterSolvedWhole reports whether l is dense, or else is cheap to factor and has
+// modes of low energy that the stock operators may miss. Those come of coefficients
+// of high contrast, or of rows far from diagonally dominant, as in beams and shells:
+// many rows or, if l is small, any. It is false for a level made by Truncate.
 func (l *Level) BetterSolvedWhole() bool {
-	const small, cheap = 5000, 2e9
+	const small, affordable = 5000, 2e9
 	n := l.Dim()
 	if l.source != nil {
 		return false
@@ -48,8 +68,10 @@ func (l *Level) BetterSolvedWhole() bool {
 	if l.Q.Entries()/n > n/4 {
 		return true
 	}
-	heavy := l.outweighed(1.5)
-	return (heavy > n/4 || heavy > 0 && n <= small) && newCholesky(l.Q).work < cheap
+	if heavy := l.outweighed(1.5); heavy > n/4 || heavy > 0 && n <= small {
+		return newCholesky(l.Q).work < affordable
+	}
+	return l.isHighContrast() && l.isCheap(newCholesky(l.Q))
 }
 
 type truncation struct {
@@ -66,19 +88,22 @@ func (t *truncation) Level() framework.Level { return t.coarse }
 
 func (t *truncation) Center(_ context.Context, xH, x []float64) error {
 	t.src = x
-	moving := t.center.Run()[0]
+	sums := t.center.Run()
+	moving, squares := sums[0], sums[1]
 	t.src = nil
 	t.product.Update()
 	if moving == 0 {
 		return framework.Skip("skipped: every variable is on a bound or at its minimum")
 	}
 	t.coarse.Box = terms.Box{}
+	t.coarse.reach = t.fine.reach + math.Sqrt(squares)
 	t.p.MulTransVec(t.coarse.C, t.grad)
+	t.coarse.silenceFlat()
 	clear(xH)
 	return nil
 }
 
-// centerRows counts the variables that are free and want to move.
+// centerRows counts the variables that are free and want to move, and sums x^2.
 func (t *truncation) centerRows(from, to int) blocks.Sums {
 	l, x, grad, off := t.fine, t.src, t.grad[:to], t.product.Off[:to]
 	clear(grad[from:])
@@ -86,7 +111,7 @@ func (t *truncation) centerRows(from, to int) blocks.Sums {
 	linalg.Axpy(grad[from:], 1, l.C[from:])
 	moving := 0
 	for i := from; i < to; i++ {
-		held := !l.Free(x, i)
+		held := !l.Free(x, i) || l.isPinned(i)
 		if held != off[i] {
 			off[i], t.product.Switched[i] = held, 1
 		}
@@ -96,7 +121,7 @@ func (t *truncation) centerRows(from, to int) blocks.Sums {
 			moving++
 		}
 	}
-	return blocks.Sums{float64(moving)}
+	return blocks.Sums{float64(moving), linalg.Dot(x[from:to], x[from:])}
 }
 
 func (t *truncation) Lift(d, _, xH []float64) {
@@ -117,8 +142,11 @@ func (t *truncation) liftRows(from, to int) (none blocks.Sums) {
 	return none
 }
 
-// Nest implements framework.Nester.
+// Nest implements framework.Nester. The coarser problem cannot hold pinned variables.
 func (t *truncation) Nest(_ context.Context, xH []float64) error {
+	if t.fine.pinned != nil {
+		return errors.ErrUnsupported
+	}
 	for i, off := range t.product.Off {
 		if off {
 			t.product.Off[i], t.product.Switched[i] = false, 1
@@ -127,6 +155,8 @@ func (t *truncation) Nest(_ context.Context, xH []float64) error {
 	t.product.Update()
 	t.coarse.Box = galerkin.Bounds(t.p, t.fine.Box)
 	t.p.MulTransVec(t.coarse.C, t.fine.C)
+	t.coarse.reach = 0
+	t.coarse.silenceFlat()
 	clear(xH)
 	t.coarse.Box.Prox(xH, xH, 1)
 	return nil

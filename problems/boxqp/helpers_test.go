@@ -91,11 +91,13 @@ func (t *triplets) add(i, j int, v float64) {
 	t.rows, t.cols, t.values = append(t.rows, int32(i)), append(t.cols, int32(j)), append(t.values, v)
 }
 
-func (t *triplets) edge(i, j int) {
-	t.add(i, i, 1)
-	t.add(j, j, 1)
-	t.add(i, j, -1)
-	t.add(j, i, -1)
+func (t *triplets) edge(i, j int) { t.weightedEdge(i, j, 1) }
+
+func (t *triplets) weightedEdge(i, j int, weight float64) {
+	t.add(i, i, weight)
+	t.add(j, j, weight)
+	t.add(i, j, -weight)
+	t.add(j, i, -weight)
 }
 
 func (t *triplets) matrix(n int) *linalg.Sparse {

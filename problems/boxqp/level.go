@@ -21,6 +21,8 @@ type Options struct {
 	Grid []int
 	// Triangle, if "upper" or "lower", says to read only that triangle of Q.
 	Triangle string
+	// Ridge is added to the diagonal of Q.
+	Ridge float64
 }
 
 // Level is a box QP with its certificate. It is not safe for concurrent use.
@@ -35,6 +37,12 @@ func newLevel(l *qp.Level) *Level { return &Level{l, qp.NewCertifier(l)} }
 // framework.Unbounded if Q, or the direction of x, shows the problem to be so.
 func (l *Level) Certify(x []float64) (framework.Assessment, error) { return l.certifier.Certify(x) }
 
+// Confirm implements framework.Confirmer, by the longest move that a variable still
+// has to make, relative to the largest entry of x.
+func (l *Level) Confirm(x []float64) (float64, error) {
+	return l.certifier.(framework.Confirmer).Confirm(x)
+}
+
 // New checks the data and returns its level, which may share memory with the data
 // and never changes it. Q must be symmetric to within rounding. Whether it is
 // positive semidefinite is for Certify to say.
@@ -45,8 +53,10 @@ func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
 		return nil, fmt.Errorf("the matrix Q is %d x %d; it must be square and not empty", rows, n)
 	case len(c) != n:
 		return nil, fmt.Errorf("c has %d entries, and Q is %d x %[2]d", len(c), n)
+	case !(opts.Ridge >= 0 && linalg.IsFinite(opts.Ridge)):
+		return nil, fmt.Errorf("the ridge is %v; it must be finite and not negative", opts.Ridge)
 	}
-	if i := slices.IndexFunc(c, func(v float64) bool { return v-v != 0 }); i >= 0 {
+	if i := slices.IndexFunc(c, func(v float64) bool { return !linalg.IsFinite(v) }); i >= 0 {
 		return nil, fmt.Errorf("entry %d of c is %v", i+1, c[i])
 	}
 	if err := checkGrid(opts.Grid, n); err != nil {
@@ -59,6 +69,9 @@ func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
 	s, err := symmetric(q, opts.Triangle)
 	if err != nil {
 		return nil, err
+	}
+	if opts.Ridge > 0 {
+		s = addRidge(s, opts.Ridge)
 	}
 	return newLevel(qp.New(s, c, box, opts.Grid)), nil
 }

@@ -49,6 +49,17 @@ func symmetric(q linalg.Matrix, triangle string) (*linalg.Sparse, error) {
 	})
 }
 
+// addRidge returns q + ridge I.
+func addRidge(q *linalg.Sparse, ridge float64) *linalg.Sparse {
+	n := q.Cols
+	diagonal := &linalg.Sparse{Rows: n, Cols: n, Ptr: linalg.Sequence(n + 1), Index: make([]int32, n), Value: linalg.Filled(n, ridge)}
+	for i := range diagonal.Index {
+		diagonal.Index[i] = int32(i)
+	}
+	sum, _ := merge(q, diagonal, func(_, _ int, a, b float64) (float64, error) { return a + b, nil })
+	return sum
+}
+
 // compress returns q or its transpose in compressed columns. A dense matrix with
 // few zeros keeps them, and its memory: full columns take the dense kernels.
 func compress(q linalg.Matrix) (s *linalg.Sparse, transposed bool) {

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files"
 )
 
@@ -27,7 +28,7 @@ var contactColours = [contacts]color.Color{
 // plot draws x, on a 2-D grid, beside its contact set.
 func (l *Level) plot(path string, x []float64) error {
 	low, high := slices.Min(x), slices.Max(x)
-	if span := high - low; span-span != 0 {
+	if span := high - low; !linalg.IsFinite(span) {
 		return fmt.Errorf("cannot draw %s: the range of the solution is not finite", path)
 	} else if span <= 1e-12*math.Abs(high) {
 		low, high = low-max(1, math.Abs(low)), high+max(1, math.Abs(high))

@@ -17,14 +17,15 @@ import (
 
 // Problem is the box QP as "magma solve boxqp" takes it.
 type Problem struct {
-	Q        string `param:"Q" help:"file with the symmetric positive semidefinite matrix"`
-	C        string `param:"c" help:"the linear term: a file or a number"`
-	Lower    string `param:"lower" help:"lower bounds: a file or a number (default none)"`
-	Upper    string `param:"upper" help:"upper bounds: a file or a number (default none)"`
-	Triangle string `param:"triangle" help:"read only this triangle of Q: upper or lower"`
-	Grid     string `param:"grid" help:"the grid that the variables lie on, such as 511x511: 1 to 3 sizes, the last varying fastest"`
-	Example  string `param:"example" help:"solve torsion, obstacle or bearing on --grid (default 127x127) instead of reading files"`
-	Plot     string `param:"plot" help:"draw the solution on a 2-D grid, with its contact set, to this .png file"`
+	Q        string  `param:"Q" help:"file with the symmetric positive semidefinite matrix"`
+	C        string  `param:"c" help:"the linear term: a file or a number"`
+	Lower    string  `param:"lower" help:"lower bounds: a file or a number (default none)"`
+	Upper    string  `param:"upper" help:"upper bounds: a file or a number (default none)"`
+	Triangle string  `param:"triangle" help:"read only this triangle of Q: upper or lower"`
+	Ridge    float64 `param:"ridge" help:"add this to the diagonal of Q, to mend one that rounding has left slightly indefinite"`
+	Grid     string  `param:"grid" help:"the grid that the variables lie on, such as 511x511: 1 to 3 sizes, the last varying fastest"`
+	Example  string  `param:"example" help:"solve torsion, obstacle or bearing on --grid (default 127x127) instead of reading files"`
+	Plot     string  `param:"plot" help:"draw the solution on a 2-D grid, with its contact set, to this .png file"`
 	files.Options
 }
 
@@ -81,8 +82,8 @@ func parseGrid(text string) (grid []int, err error) {
 
 func (p Problem) check(grid []int) error {
 	switch {
-	case p.Example != "" && p.Q+p.C+p.Lower+p.Upper+p.Triangle != "":
-		return errors.New("--example has its own data, so it cannot go with --Q, --c, --lower, --upper or --triangle")
+	case p.Example != "" && p.Q+p.C+p.Lower+p.Upper+p.Triangle != "" || p.Example != "" && p.Ridge != 0:
+		return errors.New("--example has its own data, so it cannot go with --Q, --c, --lower, --upper, --triangle or --ridge")
 	case p.Example != "" && len(grid) != 2:
 		return fmt.Errorf("--grid is %q; --example needs two sizes, such as 511x511", p.Grid)
 	case p.Example == "" && (p.Q == "" || p.C == ""):
@@ -113,7 +114,7 @@ func (p Problem) read(ctx context.Context, d *loaded, grid []int) error {
 	if err != nil {
 		return err
 	}
-	opts := Options{Grid: grid, Triangle: p.Triangle}
+	opts := Options{Grid: grid, Triangle: p.Triangle, Ridge: p.Ridge}
 	p.AllowInf = true
 	if opts.Lower, err = p.vector(ctx, "lower", p.Lower, n); err != nil {
 		return err

@@ -16,13 +16,15 @@ import (
 type Product struct {
 	Coarse *stencil.Matrix
 	// R is P', for reading P by rows.
-	R *linalg.Sparse
+	P, R *linalg.Sparse
+	// Scale is the size of the terms of each diagonal entry. They cancel where a column
+	// of P is a null vector of Q, and the entry is then raised to Flat times this.
+	Scale []float64
 	// Off says which variables are off. Whoever changes one sets its Switched to 1.
 	Off      []bool
 	Switched []byte
 
 	q *stencil.Matrix
-	p *linalg.Sparse
 	// periodic marks the rows of P that are the last but one, moved by one column.
 	periodic []bool
 
@@ -35,12 +37,17 @@ type Product struct {
 // maxSpaces limits the threads, each of which may need 18 bytes a fine variable.
 const maxSpaces = 6
 
-// New returns P'QP, or nil if that has more than about limit entries.
-func New(q *stencil.Matrix, p *linalg.Sparse, limit int) *Product {
+// Flat is the share of its terms under which a curvature may be all rounding error.
+const Flat = 1e-13
+
+// New returns P'QP, or nil if that has more than about limit entries. scale is that
+// of the diagonal of Q.
+func New(q *stencil.Matrix, p *linalg.Sparse, scale []float64, limit int) *Product {
 	g := &Product{
-		R: p.Transpose(), Off: make([]bool, p.Rows), Switched: make([]byte, p.Rows), q: q, p: p,
+		R: p.Transpose(), Off: make([]bool, p.Rows), Switched: make([]byte, p.Rows), q: q, P: p,
 		periodic: make([]bool, p.Rows), touched: make([]byte, p.Rows), stale: make([]byte, p.Cols),
 	}
+	g.Scale = restrictScale(p, scale)
 	count, size := blocks.Split(p)
 	g.spaces = make(chan *space, min(count, runtime.GOMAXPROCS(0), maxSpaces))
 	span := rowSpan(q, p)
@@ -65,11 +72,28 @@ func New(q *stencil.Matrix, p *linalg.Sparse, limit int) *Product {
 	return g
 }
 
+// restrictScale returns the diagonal of P' diag(scale) P.
+func restrictScale(p *linalg.Sparse, scale []float64) []float64 {
+	coarse := make([]float64, p.Cols)
+	blocks.New(p, func(from, to int) (none blocks.Sums) {
+		for j := from; j < to; j++ {
+			rows, weights := p.Column(j)
+			sum := 0.0
+			for k, i := range rows {
+				sum += weights[k] * weights[k] * scale[i]
+			}
+			coarse[j] = sum
+		}
+		return none
+	}).Run()
+	return coarse
+}
+
 // assemble forms the product. Each block of rows fills its own share of the arrays
 // for the estimated entries, and the shares are then closed up.
 func (g *Product) assemble(entries int) *linalg.Sparse {
-	n := g.p.Cols
-	count, size := blocks.Split(g.p)
+	n := g.P.Cols
+	count, size := blocks.Split(g.P)
 	room, parts := (entries/n+1)*size, make([]linalg.Sparse, count)
 	c := &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, count*room), Value: make([]float64, count*room)}
 	linalg.Parallel(count, linalg.JobFunc(func(b int) {
@@ -111,13 +135,13 @@ func (g *Product) estimate() int {
 	s, entries := <-g.spaces, 0
 	for k := range samples {
 		_, place := math.Modf(float64(k) * math.Phi)
-		for _, j := range g.row(s, int(place*float64(g.p.Cols))) {
+		for _, j := range g.row(s, int(place*float64(g.P.Cols))) {
 			s.coarse.take(j)
 			entries++
 		}
 	}
 	g.release(s)
-	return entries * g.p.Cols / samples
+	return entries * g.P.Cols / samples
 }
 
 // Feed makes g tell another product, whose Q is g.Coarse, of its changes.
@@ -191,13 +215,13 @@ func samePattern(c *linalg.Sparse, i int) bool {
 // moved by one place. That is so if all it is made from is the same two variables
 // further on, as it is under full weighting where the rows of Q repeat.
 func (g *Product) repeats(s *space, i int) bool {
-	if i == 0 || s.latest != i-1 || g.p.Ptr[i+1]-g.p.Ptr[i] != g.p.Ptr[i]-g.p.Ptr[i-1] {
+	if i == 0 || s.latest != i-1 || g.P.Ptr[i+1]-g.P.Ptr[i] != g.P.Ptr[i]-g.P.Ptr[i-1] {
 		return false
 	}
 	periodic := g.periodic
 	off := g.Off[:len(periodic)]
 	same := func(j int) bool { return j < len(periodic) && periodic[j] && off[j] == off[j-2] }
-	for _, child := range g.p.Index[g.p.Ptr[i-1]:g.p.Ptr[i]] {
+	for _, child := range g.P.Index[g.P.Ptr[i-1]:g.P.Ptr[i]] {
 		if j := int(child) + 2; !same(j) || !stencil.Repeats(g.q, j) || !stencil.Repeats(g.q, j-1) {
 			return false
 		}
@@ -221,18 +245,12 @@ func (g *Product) release(s *space) {
 // caller must take every entry.
 func (g *Product) row(s *space, i int) []int32 {
 	fine, coarse := s.fine.list[:0], s.coarse.list[:0]
-	children, weights := g.p.Column(i)
+	children, weights := g.P.Column(i)
 	for k, child := range children {
 		if !g.Off[child] {
 			near, values := g.q.Q.Column(int(child))
 			fine = s.fine.add(fine, near, values, weights[k])
 		}
-	}
-	// The diagonal is a sum that cancels where P's column is a null vector of Q.
-	// Rounding must not leave it negative, or so small that dividing by it overflows.
-	floor := 0.0
-	if len(children) > 0 {
-		floor = 1e-14 * math.Abs(weights[0]*s.fine.peek(children[0]))
 	}
 	for _, j := range fine {
 		if w := s.fine.take(j); !g.Off[j] {
@@ -241,7 +259,7 @@ func (g *Product) row(s *space, i int) []int32 {
 		}
 	}
 	if s.coarse.seen[i] {
-		s.coarse.value[i] = max(s.coarse.value[i], floor)
+		s.coarse.value[i] = max(s.coarse.value[i], Flat*g.Scale[i])
 	}
 	s.fine.list, s.coarse.list, s.computed, s.latest = fine, coarse, i, i
 	return coarse

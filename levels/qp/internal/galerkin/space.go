@@ -57,8 +57,6 @@ func (a *accumulator) add(list, index []int32, values []float64, weight float64)
 	return list
 }
 
-func (a *accumulator) peek(j int32) float64 { return a.value[int(j)&(len(a.value)-1)] }
-
 func (a *accumulator) take(j int32) (v float64) {
 	at := int(j) & (len(a.value) - 1)
 	v, a.value[at], a.seen[at] = a.value[at], 0, false

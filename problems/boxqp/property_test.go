@@ -1,0 +1,55 @@
+package boxqp_test
+
+import (
+	"flag"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/problems/boxqp"
+	"github.com/magma-opt/magma/smoothers"
+)
+
+var draws = flag.Int("draws", 100, "problems of each family in the property tests")
+
+// wrongAnswer is the error of x that a converged solve must not have.
+const wrongAnswer = 1e-4
+
+func TestConvergedMeansRight(t *testing.T) {
+	for name, draw := range families {
+		t.Run(name, func(t *testing.T) {
+			unsolved, worst := 0, 0.0
+			for seed := range uint64(*draws) {
+				p := draw(rand.New(rand.NewPCG(seed, 10)))
+				l := must(boxqp.New(p.q, p.c, p.opts))
+				r := must(framework.Solve(t.Context(), l, method(l), framework.Settings{MaxIterations: 50_000}))
+				if r.Status != framework.Converged {
+					t.Logf("seed %d: %s after %d cycles at %+v, %v (%v)", seed, r.Status, r.Tried, r.Assessment, r.SecondTest, r.Cause)
+					unsolved++
+					continue
+				}
+				worst = max(worst, p.errorOf(r.X))
+				if e := p.errorOf(r.X); e > wrongAnswer {
+					t.Errorf("seed %d converged with an error of %.2g in %d variables after %d cycles", seed, e, l.Dim(), r.Tried)
+				}
+			}
+			t.Logf("%d of %d unsolved; the largest error is %.2g", unsolved, *draws, worst)
+			if 1000*unsolved >= *draws {
+				t.Fail()
+			}
+		})
+	}
+}
+
+// A gradient method solves few of these, but must not claim the others.
+func TestGradientMethodsClaimNoWrongAnswer(t *testing.T) {
+	for name, draw := range families {
+		for seed := range uint64(*draws / 10) {
+			p := draw(rand.New(rand.NewPCG(seed, 11)))
+			r := solve(t, must(boxqp.New(p.q, p.c, p.opts)), smoothers.FISTA{})
+			if e := p.errorOf(r.X); r.Status == framework.Converged && e > wrongAnswer {
+				t.Errorf("%s, seed %d: converged with an error of %.2g", name, seed, e)
+			}
+		}
+	}
+}
