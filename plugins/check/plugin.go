@@ -83,7 +83,8 @@ func (r *inspector) validate() error {
 func (r *inspector) level(p host.Part) (framework.Level, error) {
 	values := r.values(p)
 	if len(values) == 0 {
-		values = r.samples[p.Name]
+		// A plugin's own problem may have the name of a built-in one, but not its parameters.
+		values = part.Values(r.samples[part.Bare(p.Name)], p.Params, "")
 	}
 	if err := r.Load(r.ctx, p.Name, values); err != nil {
 		return nil, fmt.Errorf("problem %s cannot be loaded: %w (give it parameters with --set KEY=VALUE)", p.Name, err)

@@ -107,6 +107,10 @@ func (c *Catalog) identifyPlugin(ctx context.Context, name string) (*executable,
 func (in *Inspection) Load(ctx context.Context, problem string, values map[string]string) error {
 	p, ok := pick(in.Problems, Problem, problem)
 	if !ok {
+		p, ok = pick(in.Problems, Problem, part.Bare(problem))
+		ok = ok && p.isStock()
+	}
+	if !ok {
 		return fmt.Errorf("the plugin does not serve the problem %q", problem)
 	}
 	return in.load(ctx, p, values, nil)
