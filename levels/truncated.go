@@ -1,7 +1,3 @@
-// The truncated coarse model is for a convex quadratic on a box. With a projected
-// Gauss-Seidel smoother it gives truncated non-smooth Newton multigrid (Graeser and
-// Kornhuber, J. Comput. Math. 27, 2009).
-
 package levels
 
 import (
@@ -9,13 +5,14 @@ import (
 	"errors"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/levels/qp"
+	"github.com/magma-opt/magma/levels/internal/truncated"
+	"github.com/magma-opt/magma/levels/quadratic"
 )
 
 // Truncated holds the variables that are on a bound, and corrects the others with
 // no regard for the box. With T the diagonal matrix that is 0 at the former and 1
 // at the latter, the coarse level is the unconstrained quadratic f(x + T P x_H).
-// It needs a level that embeds a *qp.Level.
+// It needs a level that embeds a *quadratic.Level.
 //
 // It offers the nested start, from the problem with P'QP, P'c and averaged bounds.
 type Truncated struct {
@@ -27,21 +24,21 @@ const truncatedCoarsest = 64
 
 // Coarsen implements framework.CoarseModel.
 func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.TransferOperator, depth int) (framework.Coarse, error) {
-	fine, err := qp.Of(l)
+	fine, err := quadratic.Of(l)
 	if err != nil {
 		return nil, err
 	}
 	if op.Uses().Scores {
 		return nil, errors.New("the truncated model has no scores for the operator to rank variables by")
 	}
-	if depth == 0 && (fine.Dim() <= truncatedCoarsest || fine.BetterSolvedWhole()) {
+	if depth == 0 && (fine.Dim() <= truncatedCoarsest || truncated.BetterSolvedWhole(fine)) {
 		return nil, framework.ErrCoarsest
 	}
 	transfer, err := framework.BuildTransfer(ctx, op, framework.StructureOf(l, op.Uses()))
 	if err != nil {
 		return nil, err
 	}
-	coarse, err := fine.Truncate(transfer)
+	coarse, err := truncated.New(fine, transfer)
 	if err == nil && m.Cold {
 		coarse = struct{ framework.Coarse }{coarse} // no longer a framework.Nester
 	}

@@ -1,6 +1,3 @@
-// Direct minimises a convex quadratic on a box, singular or not, by Newton steps
-// on faces of the box (after More and Toraldo, SIAM J. Optim. 1, 1991).
-
 package smoothers
 
 import (
@@ -8,10 +5,11 @@ import (
 	"fmt"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/levels/qp"
+	"github.com/magma-opt/magma/levels/quadratic"
+	"github.com/magma-opt/magma/smoothers/direct"
 )
 
-// Direct solves a level that embeds a *qp.Level, of any size.
+// Direct solves a level that embeds a *quadratic.Level, of any size.
 //
 // It solves on a face by conjugate gradients until they have cost as much as a
 // sparse Cholesky factor would, and from then on by that factor if it fits in
@@ -22,12 +20,12 @@ type Direct struct {
 
 // SolveOn implements framework.CoarseSolver.
 func (s Direct) SolveOn(l framework.Level) (framework.Step, error) {
-	level, err := qp.Of(l)
+	level, err := quadratic.Of(l)
 	if err != nil {
 		return nil, err
 	}
 	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
 		return nil, fmt.Errorf("the tolerance is %v; it must be between 0 and 1", s.Tolerance)
 	}
-	return qp.NewSolver(level, cmp.Or(s.Tolerance, 1e-8)), nil
+	return direct.New(level, cmp.Or(s.Tolerance, 1e-8)).Solve, nil
 }

@@ -1,7 +1,3 @@
-// Projected Gauss-Seidel minimises a convex quadratic on a box over one variable
-// at a time (Cryer, SIAM J. Control 9, 1971). It removes rough error in a few
-// sweeps, and moves variables on and off their bounds.
-
 package smoothers
 
 import (
@@ -10,11 +6,12 @@ import (
 	"fmt"
 
 	"github.com/magma-opt/magma/framework"
-	"github.com/magma-opt/magma/levels/qp"
+	"github.com/magma-opt/magma/levels/quadratic"
+	"github.com/magma-opt/magma/smoothers/gaussseidel"
 )
 
 // GaussSeidel sweeps forward before a coarse correction and backward after it. It
-// needs a level that embeds a *qp.Level.
+// needs a level that embeds a *quadratic.Level.
 type GaussSeidel struct {
 	Sweeps     int     `param:"sweeps" help:"sweeps before a coarse correction, and again after it (default 3)"`
 	Relaxation float64 `param:"relaxation" help:"factor on each variable's step, between 0 and 2 (default 1.3)"`
@@ -22,7 +19,7 @@ type GaussSeidel struct {
 
 // SmoothOn implements framework.Smoother.
 func (s GaussSeidel) SmoothOn(l framework.Level) (pre, post framework.Step, err error) {
-	level, err := qp.Of(l)
+	level, err := quadratic.Of(l)
 	switch {
 	case err != nil:
 		return nil, nil, err
@@ -32,10 +29,11 @@ func (s GaussSeidel) SmoothOn(l framework.Level) (pre, post framework.Step, err 
 		return nil, nil, fmt.Errorf("the relaxation is %v; it must be between 0 and 2", s.Relaxation)
 	}
 	sweeps, relaxation := cmp.Or(s.Sweeps, 3), cmp.Or(s.Relaxation, 1.3)
+	sweeper := gaussseidel.New(level)
 	step := func(backward bool) framework.Step {
 		return func(ctx context.Context, x []float64) (done int, err error) {
 			for ; done < sweeps && ctx.Err() == nil; done++ {
-				level.Sweep(x, relaxation, backward)
+				sweeper.Sweep(x, relaxation, backward)
 			}
 			return done, nil
 		}

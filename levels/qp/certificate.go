@@ -9,14 +9,16 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/levels/quadratic"
+	"github.com/magma-opt/magma/smoothers/direct"
 )
 
 // NewCertifier returns the certificate that package boxqp describes, which is also a
 // framework.Confirmer. The data of l must not change once it has been used.
-func NewCertifier(l *Level) framework.Certifier { return &certifier{Level: l} }
+func NewCertifier(l *Level) framework.Certifier { return &certifier{Level: l.Quadratic()} }
 
 type certifier struct {
-	*Level
+	*quadratic.Level
 
 	// These are made by prepare.
 	grad, ray []float64
@@ -25,8 +27,8 @@ type certifier struct {
 	leastSize float64 // under which x counts as 0, where a relative error has no meaning
 	defect    error
 
-	shift       []float64 // see roundingShift
-	newton      *solver   // for Confirm; nil if a factor costs too much
+	shift       []float64      // see roundingShift
+	newton      *direct.Solver // for Confirm; nil if a factor is not worth trying
 	newtonKnown bool
 }
 
@@ -34,7 +36,7 @@ func (c *certifier) prepare() {
 	if c.grad != nil {
 		return
 	}
-	c.grad, c.ray, c.largest = c.scratch(), make([]float64, c.Dim()), floats.Max(c.diagonal)
+	c.grad, c.ray, c.largest = make([]float64, c.Dim()), make([]float64, c.Dim()), floats.Max(c.Hessian.Diagonal)
 	origin := c.ray
 	c.Box.Prox(origin, origin, 1)
 	c.reference = c.referenceAt(origin)
@@ -48,22 +50,22 @@ func (c *certifier) prepare() {
 // have cancelled so far that it could not fall by the tolerance.
 func (c *certifier) referenceAt(x []float64) float64 {
 	const leastShare = 1e-8
-	c.projectedGradient(c.grad, x)
-	slope := norm(c.grad)
+	c.ProjectedGradient(c.grad, x)
+	slope := quadratic.Norm(c.grad)
 	for i, g := range c.grad {
 		if g != 0 {
-			c.grad[i] = leastShare * (math.Abs(c.C[i]) + c.diagonal[i]*math.Abs(x[i]))
+			c.grad[i] = leastShare * (math.Abs(c.C[i]) + c.Hessian.Diagonal[i]*math.Abs(x[i]))
 		}
 	}
-	return max(slope, norm(c.grad))
+	return max(slope, quadratic.Norm(c.grad))
 }
 
 func (c *certifier) Certify(x []float64) (framework.Assessment, error) {
 	// x'Qx is under this share of its bound only on the way to a defect, or at 0.
 	const suspicious = 1e-10
 	c.prepare()
-	f := c.projectedGradient(c.grad, x)
-	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-projected-gradient", Value: norm(c.grad) / c.reference}}
+	f := c.ProjectedGradient(c.grad, x)
+	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-projected-gradient", Value: quadratic.Norm(c.grad) / c.reference}}
 	if math.IsInf(f, 1) {
 		a.Certificate.Value = f
 	}
@@ -71,18 +73,10 @@ func (c *certifier) Certify(x []float64) (framework.Assessment, error) {
 		return a, c.defect
 	}
 	// Far along a null vector f is all rounding error, which must not pass for a fall.
-	if noise := 0x1p-52 * c.size(x); noise > math.Abs(f) && f < 0 {
+	if noise := 0x1p-52 * c.Size(x); noise > math.Abs(f) && f < 0 {
 		a.Objective = noise
 	}
 	return a, c.checkRay(x)
-}
-
-// norm is the 2-norm, even where the squares overflow or vanish.
-func norm(v []float64) float64 {
-	if fast := linalg.Norm(v); fast > 1e-140 && fast < 1e140 {
-		return fast
-	}
-	return floats.Norm(v, 2)
 }
 
 // bounds returns those of variable i.
@@ -106,7 +100,7 @@ func (c *certifier) endless(i int, v float64) bool {
 
 // curvature returns v'Qv, and leaves Qv in c.grad.
 func (c *certifier) curvature(v []float64) float64 {
-	c.multiply(c.grad, v)
+	c.Multiply(c.grad, v)
 	return linalg.Dot(v, c.grad)
 }
 
@@ -139,7 +133,7 @@ func (c *certifier) checkRay(x []float64) error {
 	}
 	// A null vector plus a solution is flat too, but f then has its minimum about there.
 	const wellBeyond = 4
-	if curvature <= productNoise*c.size(ray) && -slope > max(dataNoise*terms, wellBeyond*curvature) {
+	if curvature <= quadratic.ProductNoise*c.Size(ray) && -slope > max(quadratic.DataNoise*terms, wellBeyond*curvature) {
 		return fmt.Errorf("%w: the objective falls for ever along a direction in which Q is singular and no bound is met", framework.Unbounded)
 	}
 	return nil
@@ -148,7 +142,7 @@ func (c *certifier) checkRay(x []float64) error {
 // checkLinear looks for a variable without curvature that nothing stops. In a
 // convex problem such a variable is coupled only to fixed ones.
 func (c *certifier) checkLinear() error {
-	for i, own := range c.diagonal {
+	for i, own := range c.Hessian.Diagonal {
 		if own != 0 {
 			continue
 		}

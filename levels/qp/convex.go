@@ -7,8 +7,11 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/levels/quadratic"
 )
 
 // entryNoise is the relative error allowed in each entry of Q, which may have been
@@ -24,7 +27,7 @@ func (c *certifier) roundingShift() []float64 {
 		return c.shift
 	}
 	c.shift = make([]float64, c.Dim())
-	for i, own := range c.diagonal {
+	for i, own := range c.Hessian.Diagonal {
 		if !(own > 0) || c.fixed(i) {
 			c.shift[i] = math.Inf(1)
 			continue
@@ -32,7 +35,7 @@ func (c *certifier) roundingShift() []float64 {
 		squares := 0.0
 		near, values := c.Q.Column(i)
 		for k, j := range near {
-			if other := c.diagonal[j]; other > 0 {
+			if other := c.Hessian.Diagonal[j]; other > 0 {
 				squares += min(1, values[k]/own*(values[k]/other))
 			}
 		}
@@ -79,20 +82,20 @@ func (c *certifier) checkAlong(v []float64, curvature float64) error {
 // Q is diagonally dominant or cheap to factor, and otherwise a best effort.
 func (c *certifier) checkConvex() error {
 	const cheap = 1e9 // multiplications
-	if c.outweighed(1+entryNoise) == 0 {
+	if c.Hessian.Outweighed(1+entryNoise) == 0 {
 		return nil
 	}
 	if err := c.checkMinors(); err != nil {
 		return err
 	}
-	factor := newCholesky(c.Q)
+	factor := quadratic.NewCholesky(c.Q)
 	switch {
-	case factor.work > cheap:
+	case factor.Work > cheap:
 		return c.probe()
-	case factor.factor(context.Background(), c.shiftedBy(func(i int) float64 { return flat * c.diagonal[i] })):
+	case factor.Factor(context.Background(), c.shiftedBy(func(i int) float64 { return quadratic.Flat * c.Hessian.Diagonal[i] })):
 		return nil
-	case factor.factor(context.Background(), c.roundingShift()):
-		c.ridge = entryNoise // Q is convex only to within its errors, which solvers must allow for.
+	case factor.Factor(context.Background(), c.roundingShift()):
+		c.Ridge = entryNoise // Q is convex only to within its errors, which solvers must allow for.
 		return nil
 	}
 	return notConvex("", c.leastEigenvalue(factor))
@@ -100,7 +103,7 @@ func (c *certifier) checkConvex() error {
 
 // checkMinors tests each variable, and each coupled pair.
 func (c *certifier) checkMinors() error {
-	for i, own := range c.diagonal {
+	for i, own := range c.Hessian.Diagonal {
 		if c.fixed(i) {
 			continue
 		}
@@ -109,7 +112,7 @@ func (c *certifier) checkMinors() error {
 		}
 		near, values := c.Q.Column(i)
 		for k, j := range near {
-			v, other := values[k], c.diagonal[j]
+			v, other := values[k], c.Hessian.Diagonal[j]
 			if v*v > (1+3*entryNoise)*own*math.Abs(other) && !c.fixed(int(j)) {
 				least := (own+other)/2 - math.Hypot((own-other)/2, v)
 				return notConvex(fmt.Sprintf(" in variables %d and %d", i+1, j+1), least)
@@ -121,16 +124,16 @@ func (c *certifier) checkMinors() error {
 
 // leastEigenvalue returns a value a few percent above that of Q, which is negative,
 // by bisection on the logarithm of the shift that makes Q definite.
-func (c *certifier) leastEigenvalue(factor *cholesky) float64 {
+func (c *certifier) leastEigenvalue(factor *quadratic.Cholesky) float64 {
 	const precision = 1.05
 	low, high := math.Inf(1), 0.0
-	c.rowSums(func(_, _ int, sum float64) { high = max(high, sum) })
+	c.Hessian.RowSums(func(_, _ int, sum float64) { high = max(high, sum) })
 	for _, shift := range c.roundingShift() {
 		low = min(low, shift)
 	}
 	for high > precision*low {
 		middle := math.Sqrt(low) * math.Sqrt(high)
-		if factor.factor(context.Background(), c.shiftedBy(func(int) float64 { return middle })) {
+		if factor.Factor(context.Background(), c.shiftedBy(func(int) float64 { return middle })) {
 			high = middle
 		} else {
 			low = middle
@@ -147,14 +150,14 @@ func (c *certifier) probe() (err error) {
 	residual, inverse := make([]float64, c.Dim()), make([]float64, c.Dim())
 	for i, shift := range c.roundingShift() {
 		if !math.IsInf(shift, 1) {
-			residual[i], inverse[i] = random.NormFloat64()*math.Sqrt(c.diagonal[i]), 1/c.diagonal[i]
+			residual[i], inverse[i] = random.NormFloat64()*math.Sqrt(c.Hessian.Diagonal[i]), 1/c.Hessian.Diagonal[i]
 		}
 	}
 	var cg linalg.ConjugateGradients
-	cg.Start(residual, c.multiply, diagonalMap(inverse))
-	for k := 0; k < steps && cg.Next() && cg.Energy > flat; k++ {
+	cg.Start(residual, c.Multiply, func(dst, v []float64) { floats.MulTo(dst, inverse, v) })
+	for k := 0; k < steps && cg.Next() && cg.Energy > quadratic.Flat; k++ {
 		err = c.checkAlong(cg.Direction, cg.Curvature)
-		if !(cg.Curvature > flat*c.size(cg.Direction)) {
+		if !(cg.Curvature > quadratic.Flat*c.Size(cg.Direction)) {
 			break
 		}
 		cg.Advance(nil)

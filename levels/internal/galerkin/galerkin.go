@@ -7,14 +7,14 @@ import (
 	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/qp/internal/blocks"
-	"github.com/magma-opt/magma/levels/qp/internal/stencil"
+	"github.com/magma-opt/magma/levels/internal/blocks"
+	"github.com/magma-opt/magma/levels/quadratic"
 )
 
 // Product is P'TQTP, where the diagonal matrix T is 0 at the variables that are
 // off and 1 elsewhere. Its pattern is that of P'QP throughout.
 type Product struct {
-	Coarse *stencil.Matrix
+	Coarse *quadratic.Hessian
 	// R is P', for reading P by rows.
 	P, R *linalg.Sparse
 	// Scale is the size of the terms of each diagonal entry. They cancel where a column
@@ -23,32 +23,36 @@ type Product struct {
 	// Off says which variables are off. Whoever changes one sets its Switched to 1.
 	Off      []bool
 	Switched []byte
+	// Touched is 1 for each row of Q that has changed since the last Update, which clears
+	// it. Update sets Changed for the rows of Coarse, to be the Touched of a product under it.
+	Touched, Changed []byte
 
-	q *stencil.Matrix
+	q *quadratic.Hessian
 	// periodic marks the rows of P that are the last but one, moved by one column.
 	periodic []bool
 
-	touched, stale []byte // the rows of Q and of the product that a change has reached
-	under          *Product
-	spaces         chan *space
-	update         *blocks.Loop
+	stale           []byte    // the rows of the product that a change has reached
+	renewed         bool      // all of them
+	fineScale       []float64 // during Renew
+	spaces          chan *space
+	update, rescale *blocks.Loop
 }
 
 // maxSpaces limits the threads, each of which may need 18 bytes a fine variable.
 const maxSpaces = 6
 
-// Flat is the share of its terms under which a curvature may be all rounding error.
-const Flat = 1e-13
-
 // New returns P'QP, or nil if that has more than about limit entries. scale is that
 // of the diagonal of Q.
-func New(q *stencil.Matrix, p *linalg.Sparse, scale []float64, limit int) *Product {
+func New(q *quadratic.Hessian, p *linalg.Sparse, scale []float64, limit int) *Product {
 	g := &Product{
 		R: p.Transpose(), Off: make([]bool, p.Rows), Switched: make([]byte, p.Rows), q: q, P: p,
-		periodic: make([]bool, p.Rows), touched: make([]byte, p.Rows), stale: make([]byte, p.Cols),
+		periodic: make([]bool, p.Rows), Touched: make([]byte, p.Rows), stale: make([]byte, p.Cols),
 	}
-	g.Scale = restrictScale(p, scale)
-	count, size := blocks.Split(p)
+	g.Scale, g.Changed = make([]float64, p.Cols), make([]byte, p.Cols)
+	g.rescale = blocks.New(p, g.rescaleRows)
+	g.Renew(scale)
+	g.renewed = false
+	count, _ := blocks.Split(p)
 	g.spaces = make(chan *space, min(count, runtime.GOMAXPROCS(0), maxSpaces))
 	span := rowSpan(q, p)
 	for range cap(g.spaces) {
@@ -60,33 +64,25 @@ func New(q *stencil.Matrix, p *linalg.Sparse, scale []float64, limit int) *Produ
 	}
 	blocks.New(g.R, func(from, to int) (none blocks.Sums) {
 		for i := max(from, 2); i < to; i++ {
-			g.periodic[i] = stencil.Shifted(g.R, i-2, i)
+			g.periodic[i] = blocks.Shifted(g.R, i-2, i)
 		}
 		return none
 	}).Run()
-	g.Coarse, g.update = stencil.New(g.assemble(entries)), blocks.New(p, g.updateRows)
-	// No row may be taken to repeat one that another thread updates.
-	for i := 0; i < p.Cols; i += size {
-		stencil.Examine(g.Coarse, i, false)
-	}
+	g.Coarse, g.update = quadratic.NewHessian(g.assemble(entries)), blocks.New(p, g.updateRows)
 	return g
 }
 
-// restrictScale returns the diagonal of P' diag(scale) P.
-func restrictScale(p *linalg.Sparse, scale []float64) []float64 {
-	coarse := make([]float64, p.Cols)
-	blocks.New(p, func(from, to int) (none blocks.Sums) {
-		for j := from; j < to; j++ {
-			rows, weights := p.Column(j)
-			sum := 0.0
-			for k, i := range rows {
-				sum += weights[k] * weights[k] * scale[i]
-			}
-			coarse[j] = sum
+// rescaleRows sets Scale to the diagonal of P' diag(fineScale) P.
+func (g *Product) rescaleRows(from, to int) (none blocks.Sums) {
+	for j := from; j < to; j++ {
+		rows, weights := g.P.Column(j)
+		sum := 0.0
+		for k, i := range rows {
+			sum += weights[k] * weights[k] * g.fineScale[i]
 		}
-		return none
-	}).Run()
-	return coarse
+		g.Scale[j] = sum
+	}
+	return none
 }
 
 // assemble forms the product. Each block of rows fills its own share of the arrays
@@ -144,14 +140,26 @@ func (g *Product) estimate() int {
 	return entries * g.P.Cols / samples
 }
 
-// Feed makes g tell another product, whose Q is g.Coarse, of its changes.
-func (g *Product) Feed(under *Product) { g.under = under }
+// Renew makes every row due at the next Update, for a Q that has new values and the given scale.
+func (g *Product) Renew(scale []float64) {
+	g.fineScale = scale
+	g.rescale.Run()
+	g.fineScale, g.renewed = nil, true
+}
 
 // Update recomputes the rows that the changes reach. Recomputing, unlike adding
 // differences, leaves an exact zero in a row whose variables are all off.
 func (g *Product) Update() {
-	spread(g.touched, g.q.Q, g.Switched, true)
-	if spread(g.stale, g.R, g.touched, false) {
+	if g.renewed {
+		clear(g.Switched)
+		clear(g.Touched)
+		g.update.Run()
+		g.renewed = false
+		return
+	}
+	spread(g.Touched, g.q.Q, g.Switched, true)
+	reached := spread(g.stale, g.R, g.Touched, false)
+	if reached {
 		g.update.Run()
 	}
 }
@@ -170,7 +178,8 @@ func spread(dst []byte, a *linalg.Sparse, marks []byte, own bool) (found bool) {
 		for _, j := range a.Index[a.Ptr[i]:a.Ptr[i+1]] {
 			dst[j] = 1
 		}
-		if marks[i], found = 0, true; own {
+		marks[i], found = 0, true
+		if own {
 			dst[i] = 1
 		}
 	}
@@ -179,11 +188,13 @@ func spread(dst []byte, a *linalg.Sparse, marks []byte, own bool) (found bool) {
 
 func (g *Product) updateRows(from, to int) (none blocks.Sums) {
 	s, c := <-g.spaces, g.Coarse.Q
-	for i, after := from, false; i < to; i++ {
-		stale := g.stale[i] == 1
+	// The first row is always examined: it must not be taken to repeat one that another thread updates.
+	for i, after := from, true; i < to; i++ {
+		stale := g.renewed || g.stale[i] == 1
 		if stale {
 			// The pattern also has the entries that come from variables that are off.
-			if rows, values := c.Column(i); g.repeats(s, i) && samePattern(c, i) {
+			rows, values := c.Column(i)
+			if g.repeats(s, i) && samePattern(c, i) {
 				copy(values, c.Value[c.Ptr[i-1]:])
 			} else {
 				g.row(s, i)
@@ -191,12 +202,10 @@ func (g *Product) updateRows(from, to int) (none blocks.Sums) {
 					values[k] = s.coarse.take(j)
 				}
 			}
-			if g.stale[i] = 0; g.under != nil {
-				g.under.touched[i] = 1
-			}
+			g.stale[i], g.Changed[i] = 0, 1
 		}
 		if stale || after {
-			stencil.Examine(g.Coarse, i, i > from)
+			g.Coarse.Examine(i, i > from)
 		}
 		after = stale
 	}
@@ -222,7 +231,7 @@ func (g *Product) repeats(s *space, i int) bool {
 	off := g.Off[:len(periodic)]
 	same := func(j int) bool { return j < len(periodic) && periodic[j] && off[j] == off[j-2] }
 	for _, child := range g.P.Index[g.P.Ptr[i-1]:g.P.Ptr[i]] {
-		if j := int(child) + 2; !same(j) || !stencil.Repeats(g.q, j) || !stencil.Repeats(g.q, j-1) {
+		if j := int(child) + 2; !same(j) || !g.q.Repeats(j) || !g.q.Repeats(j-1) {
 			return false
 		}
 	}
@@ -253,13 +262,14 @@ func (g *Product) row(s *space, i int) []int32 {
 		}
 	}
 	for _, j := range fine {
-		if w := s.fine.take(j); !g.Off[j] {
+		w := s.fine.take(j)
+		if !g.Off[j] {
 			parents, values := g.R.Column(int(j))
 			coarse = s.coarse.add(coarse, parents, values, w)
 		}
 	}
 	if s.coarse.seen[i] {
-		s.coarse.value[i] = max(s.coarse.value[i], Flat*g.Scale[i])
+		s.coarse.value[i] = max(s.coarse.value[i], quadratic.Flat*g.Scale[i])
 	}
 	s.fine.list, s.coarse.list, s.computed, s.latest = fine, coarse, i, i
 	return coarse

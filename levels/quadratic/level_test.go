@@ -1,4 +1,4 @@
-package qp
+package quadratic_test
 
 import (
 	"math"
@@ -10,11 +10,13 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
+	"github.com/magma-opt/magma/levels/quadratic"
+	"github.com/magma-opt/magma/smoothers/gaussseidel"
 )
 
 // banded returns a definite level whose rows couple at the given distances, and
 // repeat but for a few.
-func banded(random *rand.Rand, n int, distances ...int) (l *Level, x []float64) {
+func banded(random *rand.Rand, n int, distances ...int) (l *quadratic.Level, x []float64) {
 	var rows, cols []int32
 	var values []float64
 	c, x := make([]float64, n), make([]float64, n)
@@ -29,7 +31,7 @@ func banded(random *rand.Rand, n int, distances ...int) (l *Level, x []float64) 
 		}
 	}
 	box := terms.Box{Lower: linalg.Filled(n, -1), Upper: linalg.Filled(n, 1)}
-	return New(linalg.FromTriplets(n, n, rows, cols, values), c, box, nil), x
+	return quadratic.New(linalg.FromTriplets(n, n, rows, cols, values), c, box, nil), x
 }
 
 var bands = [][]int{nil, {1}, {1, 2}, {1, 20}, {30}, {1, 99, 100, 101}, {1, 3000}}
@@ -59,8 +61,8 @@ func TestSweepsDescendToTheSolution(t *testing.T) {
 		l, x := banded(random, 15000, distances...)
 		grad := make([]float64, len(x))
 		for k, before := 0, l.Eval(nil, x); k < 30; k++ {
-			l.Sweep(x, 1.2, k%4 > 1)
-			after := l.projectedGradient(grad, x)
+			gaussseidel.New(l).Sweep(x, 1.2, k%4 > 1)
+			after := l.ProjectedGradient(grad, x)
 			if after > before+1e-9 {
 				t.Fatalf("%v: sweep %d raised f from %v to %v", distances, k, before, after)
 			}
@@ -74,7 +76,7 @@ func TestSweepsDescendToTheSolution(t *testing.T) {
 
 func TestSearch(t *testing.T) {
 	q := linalg.FromTriplets(2, 2, []int32{0, 1}, []int32{0, 1}, []float64{1, 1})
-	l := New(q, []float64{-1, -1}, terms.Box{Lower: []float64{0, 0}, Upper: []float64{0.3, 9}}, nil)
+	l := quadratic.New(q, []float64{-1, -1}, terms.Box{Lower: []float64{0, 0}, Upper: []float64{0.3, 9}}, nil)
 	for _, c := range []struct{ d, want []float64 }{
 		{[]float64{5, 0.9}, []float64{0.3, 1}},
 		{[]float64{0, 1.2}, []float64{0.1, 1}},
@@ -96,14 +98,15 @@ func TestCholeskySolvesOnASubset(t *testing.T) {
 	}
 	l.Q.MulVec(b, want)
 	floats.AddScaled(b, 0.5, want)
-	c := newCholesky(l.Q)
-	if !c.factor(t.Context(), shift) {
+	c := quadratic.NewCholesky(l.Q)
+	if !c.Factor(t.Context(), shift) {
 		t.Fatal("a definite matrix was refused")
 	}
-	if c.solve(b); !floats.EqualApprox(b, want, 1e-12) {
+	c.Solve(b)
+	if !floats.EqualApprox(b, want, 1e-12) {
 		t.Errorf("the solution is off by %v", floats.Distance(b, want, 2))
 	}
-	if c.factor(t.Context(), linalg.Filled(len(want), -5)) {
+	if c.Factor(t.Context(), linalg.Filled(len(want), -5)) {
 		t.Error("an indefinite matrix was factored")
 	}
 }

@@ -5,7 +5,7 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/terms"
-	"github.com/magma-opt/magma/levels/qp/internal/blocks"
+	"github.com/magma-opt/magma/levels/internal/blocks"
 )
 
 // Bounds returns the coarse box: for each column of p, the mean of the bounds of

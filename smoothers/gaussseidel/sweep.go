@@ -1,39 +1,44 @@
-package qp
+// Projected Gauss-Seidel minimises a convex quadratic on a box over one variable
+// at a time (Cryer, SIAM J. Control 9, 1971). It removes rough error in a few
+// sweeps, and moves variables on and off their bounds.
+
+package gaussseidel
 
 import (
 	"math"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/qp/internal/blocks"
-	"github.com/magma-opt/magma/levels/qp/internal/stencil"
+	"github.com/magma-opt/magma/levels/quadratic"
 )
+
+// Sweeper sweeps one level, on several threads if its matrix is banded.
+type Sweeper struct{ sweeper sweeper }
+
+// New returns the sweeper of l.
+func New(l *quadratic.Level) *Sweeper {
+	return &Sweeper{sweeper{Level: l, blocks: l.Colouring()}}
+}
 
 // Sweep minimises over each variable in turn, within its bounds, and moves it by
 // relaxation times that step, which lowers f for any factor between 0 and 2.
 // A backward sweep runs from the last variables to the first.
-func (l *Level) Sweep(x []float64, relaxation float64, backward bool) {
-	if l.sweeper == nil {
-		l.sweeper = newSweeper(l)
-	}
-	s := l.sweeper
+func (w *Sweeper) Sweep(x []float64, relaxation float64, backward bool) {
+	s, colours := &w.sweeper, w.sweeper.blocks.Colours
 	s.x, s.relaxation, s.backward = x, relaxation, backward
-	for k := range s.colours {
+	for k := range colours {
 		if backward {
-			k = len(s.colours) - 1 - k
+			k = len(colours) - 1 - k
 		}
-		s.colour = s.colours[k]
+		s.colour = colours[k]
 		linalg.Parallel(len(s.colour), s)
 	}
 	s.x = nil
 }
 
-// sweeper cuts the variables into blocks, and colours them so that blocks of one
-// colour are not coupled. Sweeping those at the same time is then the same as
-// sweeping one after another.
+// sweeper is the linalg.Job of sweeping the blocks of one colour.
 type sweeper struct {
-	*Level
-	size    int
-	colours [][]int
+	*quadratic.Level
+	blocks *quadratic.Colouring
 
 	colour     []int
 	x          []float64
@@ -41,48 +46,13 @@ type sweeper struct {
 	backward   bool
 }
 
-func newSweeper(l *Level) *sweeper {
-	count, size := blocks.Split(l.Q)
-	// Blocks wider than the band need only two colours.
-	band := 0
-	reach := func(from, to int) (first int) {
-		first = from
-		for i := from; i < to; i++ {
-			if l.Q.Ptr[i] < l.Q.Ptr[i+1] && (i == from || !stencil.Repeats(l.matrix, i)) {
-				first = min(first, int(l.Q.Index[l.Q.Ptr[i]]))
-			}
-		}
-		return first
-	}
-	for b := range count {
-		band = max(band, b*size-reach(b*size, min((b+1)*size, l.Dim())))
-	}
-	if band > size && 4*band <= l.Dim() {
-		size, count = band, (l.Dim()+band-1)/band
-	}
-	s := &sweeper{Level: l, size: size}
-	for b := range count {
-		first, k := reach(b*size, min((b+1)*size, l.Dim())), 0
-		for ; k < len(s.colours); k++ {
-			if latest := s.colours[k][len(s.colours[k])-1]; first >= (latest+1)*size {
-				break
-			}
-		}
-		if k == len(s.colours) {
-			s.colours = append(s.colours, nil)
-		}
-		s.colours[k] = append(s.colours[k], b)
-	}
-	return s
-}
-
 // Block takes a stretch of variables at a time, first its even and then its odd
 // ones. A step then seldom waits for the one just before it, and the stretch is
 // still in the cache for its second half.
 func (s *sweeper) Block(k int) {
-	var buffer [stencil.Chunk]float64
-	first := s.colour[k] * s.size
-	end := min(first+s.size, s.Dim())
+	var buffer [quadratic.Chunk]float64
+	first := s.colour[k] * s.blocks.Size
+	end := min(first+s.blocks.Size, s.Dim())
 	chunks := (end - first + len(buffer) - 1) / len(buffer)
 	for chunk := range chunks {
 		if s.backward {
@@ -90,9 +60,9 @@ func (s *sweeper) Block(k int) {
 		}
 		from := first + chunk*len(buffer)
 		for limit := min(from+len(buffer), end); from < limit; {
-			to, alike := stencil.Stretch(s.matrix, from, limit)
+			to, alike := s.Hessian.Stretch(from, limit)
 			switch {
-			case alike && s.diagonal[from] <= 0 && s.Box.Lower == nil:
+			case alike && s.Hessian.Diagonal[from] <= 0 && s.Box.Lower == nil:
 			case alike && s.canRelaxAlike(from, &to):
 				s.relaxAlike(buffer[:to-from], from)
 			default:
@@ -124,7 +94,7 @@ func (s *sweeper) canRelaxAlike(from int, to *int) bool {
 			adjacent++
 		}
 	}
-	if adjacent < 3 || length < stencil.Shortest || s.diagonal[from] <= 0 {
+	if adjacent < 3 || length < quadratic.ShortestStretch || s.Hessian.Diagonal[from] <= 0 {
 		return false
 	}
 	*to = from + length
@@ -147,7 +117,7 @@ func (s *sweeper) relaxAlike(far []float64, from int) {
 			linalg.Axpy(far, values[k], s.x[j:])
 		}
 	}
-	n, own := len(far), s.diagonal[from]
+	n, own := len(far), s.Hessian.Diagonal[from]
 	before, x, after, step := s.x[from-1:][:n], s.x[from:][:n], s.x[from+1:][:n], s.relaxation/own
 	lower, upper := unbounded[0][:n], unbounded[1][:n]
 	if s.Box.Lower != nil {
@@ -166,13 +136,13 @@ func (s *sweeper) relaxAlike(far []float64, from int) {
 	}
 }
 
-var unbounded = [2][]float64{linalg.Filled(stencil.Chunk, math.Inf(-1)), linalg.Filled(stencil.Chunk, math.Inf(1))}
+var unbounded = [2][]float64{linalg.Filled(quadratic.Chunk, math.Inf(-1)), linalg.Filled(quadratic.Chunk, math.Inf(1))}
 
 func (s *sweeper) relax(from, to, half int) {
-	x, ptr, index := s.x, s.Q.Ptr, s.Q.Index
+	x, ptr, index, diagonal := s.x, s.Q.Ptr, s.Q.Index, s.Hessian.Diagonal
 	values, lower, upper := s.Q.Value[:len(index)], s.Box.Lower, s.Box.Upper
 	for i := s.start(from, half); i < to; i += 2 {
-		own := s.diagonal[i]
+		own := diagonal[i]
 		if own <= 0 && lower == nil {
 			continue
 		}
@@ -191,7 +161,7 @@ func (s *sweeper) relax(from, to, half int) {
 			// Without a branch, since in an arbitrary order the contact set looks random.
 			x[i] = min(max(x[i]-g*(s.relaxation/own), lower[i]), upper[i])
 		default: // f is linear in this variable.
-			if bound := s.clamp(i, -g*math.Inf(1)); linalg.IsFinite(bound) {
+			if bound := s.Clamp(i, -g*math.Inf(1)); linalg.IsFinite(bound) {
 				x[i] = bound
 			}
 		}

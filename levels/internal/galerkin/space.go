@@ -4,7 +4,7 @@ import (
 	"math/bits"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/qp/internal/stencil"
+	"github.com/magma-opt/magma/levels/quadratic"
 )
 
 // space is the work space of one thread.
@@ -17,10 +17,10 @@ type space struct {
 }
 
 // rowSpan bounds the range of the indices in a row of P'Q.
-func rowSpan(q *stencil.Matrix, p *linalg.Sparse) int {
+func rowSpan(q *quadratic.Hessian, p *linalg.Sparse) int {
 	band, support := 0, 0
 	for i := range q.Q.Cols {
-		if from := q.Q.Ptr[i]; !stencil.Repeats(q, i) && from < q.Q.Ptr[i+1] {
+		if from := q.Q.Ptr[i]; !q.Repeats(i) && from < q.Q.Ptr[i+1] {
 			band = max(band, i-int(q.Q.Index[from]))
 		}
 	}
@@ -50,7 +50,8 @@ func (a *accumulator) add(list, index []int32, values []float64, weight float64)
 	sum, seen := a.value, a.seen
 	for k, j := range index {
 		at := int(j) & (len(sum) - 1)
-		if sum[at] += weight * values[k]; !seen[at] {
+		sum[at] += weight * values[k]
+		if !seen[at] {
 			seen[at], list = true, append(list, j)
 		}
 	}

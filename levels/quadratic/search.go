@@ -1,9 +1,8 @@
-package qp
+package quadratic
 
 import (
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/levels/qp/internal/blocks"
-	"github.com/magma-opt/magma/levels/qp/internal/stencil"
+	"github.com/magma-opt/magma/levels/internal/blocks"
 )
 
 // Search implements framework.Searcher. It projects x + d on the box and
@@ -16,7 +15,7 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 	scale := 1.0
 	for try := 1; ; try++ {
 		clipped := l.run(l.trial, arguments{x: x, d: d, scale: scale})[0] > 0
-		slope, curvature := l.along(x)
+		slope, curvature := l.Along(x, l.work)
 		length := 1.0
 		if curvature > -slope || l.Box.Lower == nil && curvature > -slope/4 {
 			length = -slope / curvature
@@ -41,24 +40,24 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 func (l *Level) Difference(from, to []float64) (float64, error) {
 	copy(l.scratch(), to)
 	linalg.Axpy(l.work, -1, from)
-	slope, curvature := l.along(from)
+	slope, curvature := l.Along(from, l.work)
 	return slope + curvature/2, nil
 }
 
-// along returns the first two derivatives of f(x + t p) at t = 0, for p in l.work:
+// Along returns the first two derivatives of f(x + t p) at t = 0:
 // x'Qp + c'p and p'Qp. Their rounding errors shrink with p.
-func (l *Level) along(x []float64) (slope, curvature float64) {
-	sums := l.run(l.step, arguments{x: x})
+func (l *Level) Along(x, p []float64) (slope, curvature float64) {
+	sums := l.run(l.step, arguments{x: x, d: p})
 	return sums[0], sums[1]
 }
 
 func (l *Level) stepRows(from, to int) (sums blocks.Sums) {
-	var buffer [stencil.Chunk]float64
+	var buffer [Chunk]float64
 	for ; from < to; from += len(buffer) {
-		p := l.work[from:min(from+len(buffer), to)]
+		p := l.args.d[from:min(from+len(buffer), to)]
 		qp := buffer[:len(p)]
 		clear(qp)
-		stencil.AddProduct(qp, l.matrix, l.work, from)
+		l.Hessian.AddProduct(qp, l.args.d, from)
 		sums[0] += linalg.Dot(qp, l.args.x[from:]) + linalg.Dot(p, l.C[from:])
 		sums[1] += linalg.Dot(qp, p)
 	}
@@ -72,8 +71,9 @@ func (l *Level) trialRows(from, to int) blocks.Sums {
 	clipped := 0
 	for i := from; i < to; i++ {
 		v := x[i] + scale*d[i]
-		end := l.clamp(i, v)
-		if p[i] = end - x[i]; end != v && end != x[i] {
+		end := l.Clamp(i, v)
+		p[i] = end - x[i]
+		if end != v && end != x[i] {
 			clipped++
 		}
 	}
@@ -84,16 +84,17 @@ func (l *Level) trialRows(from, to int) blocks.Sums {
 func (l *Level) moveRows(from, to int) (none blocks.Sums) {
 	x, d, scale, length := l.args.dst[:to], l.args.d[:to], l.args.scale, l.args.length
 	for i := from; i < to; i++ {
-		end := l.clamp(i, x[i]+scale*d[i])
+		end := l.Clamp(i, x[i]+scale*d[i])
 		if length != 1 {
-			end = l.clamp(i, x[i]+length*(end-x[i]))
+			end = l.Clamp(i, x[i]+length*(end-x[i]))
 		}
 		x[i] = end
 	}
 	return none
 }
 
-func (l *Level) clamp(i int, v float64) float64 {
+// Clamp returns the value nearest v that variable i may have.
+func (l *Level) Clamp(i int, v float64) float64 {
 	switch {
 	case l.Box.Lower == nil:
 	case v < l.Box.Lower[i]:

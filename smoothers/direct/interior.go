@@ -2,7 +2,7 @@
 // SIAM J. Optim. 2, 1992). It finds the optimal face in a few tens of
 // factorisations, however ill-conditioned or singular the matrix is.
 
-package qp
+package direct
 
 import (
 	"context"
@@ -29,7 +29,7 @@ type interiorSpace struct {
 
 // interiorPoint replaces x with a point on the face that the central path leads
 // to, if that is better.
-func (d *solver) interiorPoint(ctx context.Context, x []float64) {
+func (d *Solver) interiorPoint(ctx context.Context, x []float64) {
 	const iterations, reduction = 80, 1e-18
 	y, bounds := d.startInside(x)
 	first := meanGap(bounds, 0)
@@ -38,10 +38,10 @@ func (d *solver) interiorPoint(ctx context.Context, x []float64) {
 		if !(gap > reduction*first) || !d.factorBarrier(ctx) {
 			break
 		}
-		d.Eval(d.grad, y)
+		d.level.Eval(d.grad, y)
 		// Without the ridge's pull towards x, the barrier would push y along null vectors for ever.
-		for i, size := range d.terms() {
-			d.grad[i] += d.ridge * size * (y[i] - x[i])
+		for i, size := range d.level.Scale() {
+			d.grad[i] += d.level.Ridge * size * (y[i] - x[i])
 		}
 		centring := math.Pow(meanGap(bounds, min(1, d.barrierStep()))/gap, 3)
 		for k, b := range bounds {
@@ -55,14 +55,14 @@ func (d *solver) interiorPoint(ctx context.Context, x []float64) {
 		}
 	}
 	for _, b := range bounds {
-		if b.multiplier > d.diagonal[b.i]*b.slack {
+		if b.multiplier > d.level.Hessian.Diagonal[b.i]*b.slack {
 			y[b.i] = b.value
 		}
 	}
-	d.Box.Prox(y, y, 1)
-	move := floats.SubTo(d.scratch(), y, x)
-	slope, curvature := d.along(x)
-	drifts := curvature <= d.ridge*d.size(move) && d.isNoise(slope, move, x)
+	d.level.Box.Prox(y, y, 1)
+	move := floats.SubTo(d.work, y, x)
+	slope, curvature := d.level.Along(x, move)
+	drifts := curvature <= d.level.Ridge*d.level.Size(move) && d.isNoise(slope, move, x)
 	if change := slope + curvature/2; change < 0 && linalg.IsFinite(change) && !drifts {
 		copy(x, y)
 	}
@@ -70,12 +70,12 @@ func (d *solver) interiorPoint(ctx context.Context, x []float64) {
 
 // startInside moves x off its bounds by a distance that is typical of x and of the
 // gradient once Q is scaled to a unit diagonal, and centres the multipliers.
-func (d *solver) startInside(x []float64) ([]float64, []inequality) {
+func (d *Solver) startInside(x []float64) ([]float64, []inequality) {
 	y, bounds := append(d.interior.y[:0], x...), d.interior.bounds[:0]
-	d.Eval(d.grad, x)
+	d.level.Eval(d.grad, x)
 	energy := 0.0
-	for i, own := range d.diagonal {
-		d.free[i] = own > 0 && d.Box.Lower[i] < d.Box.Upper[i] && !d.isPinned(i)
+	for i, own := range d.level.Hessian.Diagonal {
+		d.free[i] = own > 0 && d.level.Box.Lower[i] < d.level.Box.Upper[i] && !d.level.IsPinned(i)
 		if d.free[i] {
 			energy += (own*x[i]*x[i] + d.grad[i]*d.grad[i]/own) / float64(len(x))
 		}
@@ -84,8 +84,8 @@ func (d *solver) startInside(x []float64) ([]float64, []inequality) {
 		if !free {
 			continue
 		}
-		lower, upper := d.Box.Lower[i], d.Box.Upper[i]
-		margin := min((upper-lower)/2, math.Sqrt(energy/d.diagonal[i]))
+		lower, upper := d.level.Box.Lower[i], d.level.Box.Upper[i]
+		margin := min((upper-lower)/2, math.Sqrt(energy/d.level.Hessian.Diagonal[i]))
 		y[i] = min(max(y[i], lower+margin), upper-margin)
 		for _, b := range [...]inequality{{i: i, sign: 1, value: lower}, {i: i, sign: -1, value: upper}} {
 			if b.slack = max(margin, b.sign*(y[i]-b.value)); !math.IsInf(b.value, 0) {
@@ -98,7 +98,7 @@ func (d *solver) startInside(x []float64) ([]float64, []inequality) {
 	return y, bounds
 }
 
-func (d *solver) factorBarrier(ctx context.Context) bool {
+func (d *Solver) factorBarrier(ctx context.Context) bool {
 	for i, free := range d.free {
 		if d.shift[i] = 0; !free {
 			d.shift[i] = math.Inf(1)
@@ -112,14 +112,14 @@ func (d *solver) factorBarrier(ctx context.Context) bool {
 
 // barrierStep finds the Newton step for the present aims, and returns the length
 // at which a slack or a multiplier would reach 0.
-func (d *solver) barrierStep() float64 {
+func (d *Solver) barrierStep() float64 {
 	for i, g := range d.grad {
 		d.step[i] = -g
 	}
 	for _, b := range d.interior.bounds {
 		d.step[b.i] += b.sign * b.aim / b.slack
 	}
-	d.cholesky.solve(d.step)
+	d.cholesky.Solve(d.step)
 	fastest := 0.0
 	for k := range d.interior.bounds {
 		b := &d.interior.bounds[k]

@@ -3,7 +3,7 @@
 // work is in inner products of contiguous rows, and a dense matrix is the case
 // of a full envelope.
 
-package qp
+package quadratic
 
 import (
 	"cmp"
@@ -14,10 +14,10 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
-// cholesky factors principal submatrices of a level's Q.
-type cholesky struct {
-	// entries and work bound the size of a factor and the multiplications that it takes.
-	entries, work float64
+// Cholesky factors principal submatrices of a level's Q.
+type Cholesky struct {
+	// Entries and Work bound the size of a factor and the multiplications that it takes.
+	Entries, Work float64
 
 	q     *linalg.Sparse
 	order []int32
@@ -31,29 +31,31 @@ type cholesky struct {
 	panel       choleskyPanel
 }
 
-// newCholesky orders the variables of q, in time and memory near those of q itself.
-func newCholesky(q *linalg.Sparse) *cholesky {
+// NewCholesky orders the variables of q, in time and memory near those of q itself.
+func NewCholesky(q *linalg.Sparse) *Cholesky {
 	n := q.Cols
-	c := &cholesky{q: q, order: make([]int32, n), place: make([]int32, n), kept: make([]int32, 0, n), first: make([]int32, n), end: make([]int, n+1)}
+	c := &Cholesky{q: q, order: make([]int32, n), place: make([]int32, n), kept: make([]int32, 0, n), first: make([]int32, n), end: make([]int, n+1)}
 	for i := range c.order {
 		c.order[i] = int32(i)
 	}
-	c.entries, c.work = c.layOut(c.order, nil)
-	if c.entries > float64(q.Entries()) {
+	c.Entries, c.Work = c.layOut(c.order, nil)
+	if c.Entries > float64(q.Entries()) {
 		order := reverseCuthillMcKee(q)
-		if entries, work := c.layOut(order, nil); work < c.work {
-			c.order, c.entries, c.work = order, entries, work
+		entries, work := c.layOut(order, nil)
+		if work < c.Work {
+			c.order, c.Entries, c.Work = order, entries, work
 		}
 	}
-	c.panel.cholesky = c
+	c.panel.Cholesky = c
 	return c
 }
 
 // layOut finds the envelope of the variables whose shift is finite.
-func (c *cholesky) layOut(order []int32, shift []float64) (entries, work float64) {
+func (c *Cholesky) layOut(order []int32, shift []float64) (entries, work float64) {
 	c.kept = c.kept[:0]
 	for _, i := range order {
-		if c.place[i] = -1; shift == nil || !math.IsInf(shift[i], 1) {
+		c.place[i] = -1
+		if shift == nil || !math.IsInf(shift[i], 1) {
 			c.place[i], c.kept = int32(len(c.kept)), append(c.kept, i)
 		}
 	}
@@ -72,15 +74,22 @@ func (c *cholesky) layOut(order []int32, shift []float64) (entries, work float64
 	return entries, work
 }
 
-func (c *cholesky) row(k int) []float64 { return c.data[c.end[k]:c.end[k+1]] }
+// IsCheap reports whether a factor costs little, in itself or beside a solve by cycles.
+func (c *Cholesky) IsCheap() bool {
+	const trifling = 1e8 // multiplications, which take some tens of milliseconds
+	const productsACycle, cycles = 30, 10
+	return c.Work <= max(trifling, productsACycle*cycles*float64(c.q.Entries()))
+}
 
-// factor factors Q + diag(shift), leaving out each variable whose shift is +Inf.
+func (c *Cholesky) row(k int) []float64 { return c.data[c.end[k]:c.end[k+1]] }
+
+// Factor factors Q + diag(shift), leaving out each variable whose shift is +Inf.
 // It reports whether that matrix is positive definite, or false once ctx is done.
-func (c *cholesky) factor(ctx context.Context, shift []float64) bool {
+func (c *Cholesky) Factor(ctx context.Context, shift []float64) bool {
 	c.layOut(c.order, shift)
 	n := len(c.kept)
 	if c.data == nil {
-		c.data, c.y = make([]float64, int(c.entries)), make([]float64, len(shift))
+		c.data, c.y = make([]float64, int(c.Entries)), make([]float64, len(shift))
 	}
 	clear(c.data[:c.end[n]])
 	for k, i := range c.kept {
@@ -123,7 +132,7 @@ func (c *cholesky) factor(ctx context.Context, shift []float64) bool {
 const panelRows, stripRows = 48, 6
 
 type choleskyPanel struct {
-	*cholesky
+	*Cholesky
 	from, to int
 }
 
@@ -133,7 +142,7 @@ func (p *choleskyPanel) Block(b int) {
 }
 
 // eliminate completes the given rows of the factor in the given columns.
-func (c *cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
+func (c *Cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
 	for j := max(fromColumn, int(slices.Min(c.first[fromRow:toRow]))); j < toColumn; j++ {
 		above, start := c.row(j), int(c.first[j])
 		for k := fromRow; k < toRow; k++ {
@@ -145,9 +154,9 @@ func (c *cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
 	}
 }
 
-// solve replaces b with the solution for the last factor, which is 0 at the
+// Solve replaces b with the solution for the last factor, which is 0 at the
 // variables left out.
-func (c *cholesky) solve(b []float64) {
+func (c *Cholesky) Solve(b []float64) {
 	y := c.y
 	for k, i := range c.kept {
 		row := c.row(k)

@@ -1,0 +1,2 @@
+// Package truncated is the coarse model that levels.Truncated describes.
+package truncated

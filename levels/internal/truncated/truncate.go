@@ -1,0 +1,214 @@
+// The truncated coarse model is for a convex quadratic on a box. With a projected
+// Gauss-Seidel smoother it gives truncated non-smooth Newton multigrid (Graeser and
+// Kornhuber, J. Comput. Math. 27, 2009).
+
+package truncated
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/terms"
+	"github.com/magma-opt/magma/levels/internal/blocks"
+	"github.com/magma-opt/magma/levels/internal/galerkin"
+	"github.com/magma-opt/magma/levels/quadratic"
+)
+
+// New returns the coarse problem under l, which is also a framework.Nester. The
+// error is framework.ErrCoarsest if it would not pay.
+func New(l *quadratic.Level, transfer *framework.Transfer) (framework.Coarse, error) {
+	if transfer.P.Rows != l.Dim() {
+		return nil, errors.New("the truncated model must coarsen all the variables")
+	}
+	if l.Pinned() != nil && !slices.Contains(l.Pinned(), false) {
+		return nil, framework.ErrCoarsest
+	}
+	t := &truncation{fine: l, grad: make([]float64, l.Dim()), version: l.Version()}
+	t.p = openBoundary(l.Q, transfer.P, t.grad)
+	t.product = galerkin.New(l.Hessian, t.p, t.unpinnedScale(), mostEntries(l.Q))
+	if t.product == nil || t.p.Cols == t.p.Rows {
+		return nil, framework.ErrCoarsest
+	}
+	if l.Origin != nil {
+		t.product.Touched = l.Origin.Changed
+	}
+	t.coarse = quadratic.On(t.product.Coarse, make([]float64, t.p.Cols), terms.Box{}, transfer.Grid)
+	t.coarse.Origin = &quadratic.Origin{Fine: l, P: t.p, Scale: t.product.Scale, Changed: t.product.Changed}
+	t.center = blocks.New(l.Q, t.centerRows)
+	t.lift = blocks.New(t.product.R, t.liftRows)
+	return t, nil
+}
+
+// mostEntries returns the size of a coarse matrix under q that costs more than it
+// saves. The product fills in so far on a graph without locality.
+func mostEntries(q *linalg.Sparse) int {
+	const growth, trifling = 3, 1 << 16
+	return growth*q.Entries() + trifling
+}
+
+// unpinnedScale returns the size of the terms of the variables that can be corrected.
+// It may overwrite t.grad.
+func (t *truncation) unpinnedScale() []float64 {
+	if t.fine.Pinned() == nil {
+		return t.fine.Scale()
+	}
+	copy(t.grad, t.fine.Scale())
+	for i, pinned := range t.fine.Pinned() {
+		if pinned {
+			t.grad[i] = 0
+		}
+	}
+	return t.grad
+}
+
+// BetterSolvedWhole reports whether l is dense, or else is cheap to factor and has
+// modes of low energy that the stock operators may miss. Those come of coefficients
+// of high contrast, or of rows far from diagonally dominant, as in beams and shells:
+// many rows or, if l is small, any. It is false for a level made by New.
+func BetterSolvedWhole(l *quadratic.Level) bool {
+	const small, affordable, farFromDominant = 5000, 2e9, 1.5
+	n := l.Dim()
+	if l.Origin != nil {
+		return false
+	}
+	if l.Q.Entries()/n > n/4 {
+		return true
+	}
+	heavy := l.Hessian.Outweighed(farFromDominant)
+	if heavy > n/4 || heavy > 0 && n <= small {
+		return quadratic.NewCholesky(l.Q).Work < affordable
+	}
+	return l.IsHighContrast() && quadratic.NewCholesky(l.Q).IsCheap()
+}
+
+type truncation struct {
+	fine, coarse *quadratic.Level
+	version      int // of the fine level, as the product has it
+	p            *linalg.Sparse
+	product      *galerkin.Product
+	grad         []float64 // during Center, and 0 at the variables that are held
+
+	center, lift *blocks.Loop
+	dst, src     []float64 // of the loop that is running
+}
+
+func (t *truncation) Level() framework.Level { return t.coarse }
+
+func (t *truncation) Center(_ context.Context, xH, x []float64) error {
+	renewed := t.follow()
+	t.src = x
+	sums := t.center.Run()
+	moving, squares := sums[0], sums[1]
+	t.src = nil
+	t.update(renewed)
+	if moving == 0 {
+		return framework.Skip("skipped: every variable is on a bound or at its minimum")
+	}
+	t.coarse.Box = terms.Box{}
+	t.coarse.Origin.Reach = t.fine.Reach() + math.Sqrt(squares)
+	t.p.MulTransVec(t.coarse.C, t.grad)
+	t.silenceFlat()
+	clear(xH)
+	return nil
+}
+
+// follow reports whether the fine matrix has changed, and if so makes the whole
+// product due. It also finds the pinned variables, before threads ask for them.
+func (t *truncation) follow() (renewed bool) {
+	if t.version == t.fine.Version() {
+		return false
+	}
+	t.version = t.fine.Version()
+	t.product.Renew(t.unpinnedScale())
+	return true
+}
+
+// update brings the coarse matrix up to date.
+func (t *truncation) update(renewed bool) {
+	t.product.Update()
+	if renewed {
+		t.coarse.Changed()
+	}
+}
+
+// silenceFlat clears each coarse entry of c that is only rounding, if its variable has
+// no curvature either. A coarse variable is like that once it spans a whole floating
+// part of the graph.
+func (t *truncation) silenceFlat() {
+	l := t.coarse
+	for i, size := range l.Scale() {
+		isFlat := size > 0 && l.Hessian.Diagonal[i] <= 2*quadratic.Flat*size
+		if isFlat && math.Abs(l.C[i]) <= l.SlopeNoise(i, quadratic.ProductNoise*l.Reach()) {
+			l.C[i] = 0
+		}
+	}
+}
+
+// centerRows counts the variables that are free and want to move, and sums x^2.
+func (t *truncation) centerRows(from, to int) blocks.Sums {
+	l, x, grad, off := t.fine, t.src, t.grad[:to], t.product.Off[:to]
+	clear(grad[from:])
+	l.Hessian.AddProduct(grad[from:], x, from)
+	linalg.Axpy(grad[from:], 1, l.C[from:])
+	moving, pinned := 0, l.Pinned()
+	for i := from; i < to; i++ {
+		held := !l.Free(x, i) || pinned != nil && pinned[i]
+		if held != off[i] {
+			off[i], t.product.Switched[i] = held, 1
+		}
+		if held {
+			grad[i] = 0
+		} else if grad[i] != 0 {
+			moving++
+		}
+	}
+	return blocks.Sums{float64(moving), linalg.Dot(x[from:to], x[from:])}
+}
+
+func (t *truncation) Lift(d, _, xH []float64) {
+	t.dst, t.src = d, xH
+	t.lift.Run()
+	t.dst, t.src = nil, nil
+}
+
+func (t *truncation) liftRows(from, to int) (none blocks.Sums) {
+	d := t.dst[from:to]
+	clear(d)
+	blocks.AddColumns(d, t.product.R, t.src, from)
+	for k, off := range t.product.Off[from:to] {
+		if off {
+			d[k] = 0
+		}
+	}
+	return none
+}
+
+// Nest implements framework.Nester. The coarser problem cannot hold pinned variables.
+func (t *truncation) Nest(_ context.Context, xH []float64) error {
+	if t.fine.Pinned() != nil {
+		return errors.ErrUnsupported
+	}
+	for i, off := range t.product.Off {
+		if off {
+			t.product.Off[i], t.product.Switched[i] = false, 1
+		}
+	}
+	t.update(t.follow())
+	t.coarse.Box = galerkin.Bounds(t.p, t.fine.Box)
+	t.p.MulTransVec(t.coarse.C, t.fine.C)
+	t.coarse.Origin.Reach = 0
+	t.silenceFlat()
+	clear(xH)
+	t.coarse.Box.Prox(xH, xH, 1)
+	return nil
+}
+
+// Interpolate implements framework.Nester.
+func (t *truncation) Interpolate(x, xH []float64) {
+	t.product.R.MulTransVec(x, xH)
+	t.fine.Box.Prox(x, x, 1)
+}
