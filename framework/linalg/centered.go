@@ -57,28 +57,3 @@ func (c *centered) SelectColumns(index []int) Matrix {
 func (c *centered) SelectRows(index []int) Matrix {
 	return &centered{c.a.SelectRows(index), c.shift, c.scale}
 }
-
-func (c *centered) moments(sum, squares []float64) {
-	c.a.moments(sum, squares)
-	m, _ := c.Dims()
-	for j, mu := range c.shift {
-		shifted := sum[j] - float64(m)*mu
-		squares[j] = max(0, squares[j]-mu*(sum[j]+shifted)) * c.scale[j] * c.scale[j]
-		sum[j] = shifted * c.scale[j]
-	}
-}
-
-// column sets dst to column j, subtracting before it scales.
-func (c *centered) column(dst []float64, j int) {
-	c.a.SelectColumns([]int{j}).MulVec(dst, []float64{1})
-	floats.AddConst(-c.shift[j], dst)
-	floats.Scale(c.scale[j], dst)
-}
-
-// columnSums returns the sums of the columns before they are centred.
-func (c *centered) columnSums() []float64 {
-	m, n := c.Dims()
-	sums := make([]float64, n)
-	c.a.MulTransVec(sums, Filled(m, 1))
-	return sums
-}

@@ -148,22 +148,3 @@ func choose[T any](v []T, index []int) []T {
 	}
 	return chosen
 }
-
-func (a *dense[T]) moments(sum, squares []float64) {
-	a.MulTransVec(sum, Filled(a.rows, 1))
-	blocks, size := split(a.cols, a.Entries(), 8, 16)
-	Parallel(blocks, JobFunc(func(b int) {
-		from, to := b*size, min((b+1)*size, a.cols)
-		if a.order == RowMajor {
-			for _, row := range a.lines {
-				kernel.AddSquares(squares[from:to], row[from:])
-			}
-		}
-		for j := from; j < to; j++ {
-			if a.order == ColMajor {
-				squares[j] = kernel.SumOfSquares(a.lines[j])
-			}
-			squares[j] *= a.scaleOf(j) * a.scaleOf(j)
-		}
-	}))
-}

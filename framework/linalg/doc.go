@@ -1,5 +1,5 @@
 // Package linalg holds the matrices that problems are made of (dense, 8-bit,
-// sparse and centred) and their products, on all cores, in AVX2 or AVX-512
+// sparse, centred and matrix-free) and their products, on all cores, in AVX2 or AVX-512
 // where the processor has them.
 //
 // Every product is a sum over blocks whose bounds depend on the sizes alone,

@@ -1,19 +1,25 @@
 package linalg
 
 import (
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/magma-opt/magma/framework/linalg/internal/kernel"
 )
 
 // Gram sets dst[j][k] to the inner product of columns j and k of a, for every
 // pair with j >= from or k >= from. The leading block is left alone, so a Gram
 // matrix can grow. Products of 8-bit columns are summed exactly.
-func Gram(dst [][]float64, a Matrix, from int) {
+func Gram(dst [][]float64, a Matrix, from int) { WeightedGram(dst, a, nil, from) }
+
+// WeightedGram is Gram with a weight on each row: A' diag(weights) A. No weight is
+// negative, and nil weights are ones. A row of weight 0 costs nothing.
+func WeightedGram(dst [][]float64, a Matrix, weights []float64, from int) {
 	if _, n := a.Dims(); len(dst) != n {
 		panic(mat.ErrShape)
 	}
-	lowerGram(dst, a, from)
+	if from == len(dst) {
+		return
+	}
+	lowerGram(dst, a, weights, from)
 	const band = 32
 	for top := from; top < len(dst); top += band {
 		bottom := min(top+band, len(dst))
@@ -26,84 +32,101 @@ func Gram(dst [][]float64, a Matrix, from int) {
 }
 
 // lowerGram fills dst[j][k] for j >= from and k <= j.
-func lowerGram(dst [][]float64, a Matrix, from int) {
-	switch a := a.(type) {
-	case stored[float64]:
-		denseGram(dst, a.storage(), from, 512)
-	case stored[uint8]:
-		denseGram(dst, a.storage(), from, 4096)
+func lowerGram(dst [][]float64, a Matrix, weights []float64, from int) {
+	l := peel(a).stored()
+	switch raw := l.raw.(type) {
 	case *Sparse:
-		sparseGram(dst, a, from)
-	case *centered:
-		centeredGram(dst, a, from)
-	}
-}
-
-// denseGram gives each thread a square of dst, which it sums over chunks of
-// rows: three chunks of columns stay in the first-level cache while the rest
-// of the square's stream from the second. Nothing needs packing.
-func denseGram[T kernel.Element](dst [][]float64, a *dense[T], from, chunk int) {
-	if a.order == RowMajor {
-		a = a.SelectColumns(Sequence(a.cols)).(*dense[T])
-	}
-	side := 12 * min(max(a.cols/96, 1), 8)
-	if (a.cols-from)*a.cols*a.rows < 16*grain {
-		side = 12 * (a.cols/12 + 1)
-	}
-	tall, wide := (a.cols-from+side-1)/side, (a.cols+side-1)/side
-	Parallel(tall*wide, JobFunc(func(b int) {
-		top, left := from+b/wide*side, b%wide*side
-		bottom := min(top+side, a.cols)
-		for j := top; j < bottom && left < bottom; j++ {
-			clear(dst[j][left:max(left, min(left+side, j+1))])
+		if !l.correctedGram(dst, weights, from, func() { l.sparseGram(dst, weights, from) }) {
+			l.farSparseGram(dst, a, weights, from)
 		}
-		for i := 0; i < a.rows; i += chunk {
-			for j := top; j < bottom; j += 3 {
-				a.addTiles(dst, j, left, min(left+side, j+3, a.cols), i, min(i+chunk, a.rows))
-			}
+	case *dense[float64]:
+		inPlace := weights == nil && raw.order == ColMajor
+		if !inPlace || !l.correctedGram(dst, nil, from, func() { raw.gram(dst, from, false) }) {
+			streamedGram(dst, raw, l, weights, from)
 		}
-		for j := top; j < bottom && a.scale != nil; j++ {
-			for k := left; k < min(left+side, j+1); k++ {
-				dst[j][k] *= a.scale[j] * a.scale[k]
-			}
-		}
-	}))
-}
-
-// addTiles adds to rows j to j+2 of dst, in columns [left, right) and on or
-// below the diagonal, the products over the rows [from, to) of a.
-func (a *dense[T]) addTiles(dst [][]float64, j, left, right, from, to int) {
-	rows := quad(a.lines, j)
-	var sum [3][4]float64
-	for k := left; k < right; k += 4 {
-		if k+4 <= j && j+3 <= a.cols {
-			kernel.Tile(&sum, (*[3][]T)(rows[:]), (*[4][]T)(a.lines[k:]), from, to)
-			for r := range sum {
-				d, s := (*[4]float64)(dst[j+r][k:]), &sum[r]
-				d[0], d[1], d[2], d[3] = d[0]+s[0], d[1]+s[1], d[2]+s[2], d[3]+s[3]
-			}
-			continue
-		}
-		columns := quad(a.lines, k)
-		kernel.Tile(&sum, (*[3][]T)(rows[:]), &columns, from, to)
-		for r := range min(3, a.cols-j) {
-			for c := range min(4, j+r+1-k) {
-				dst[j+r][k+c] += sum[r][c]
-			}
+	case *dense[uint8]:
+		if !l.byteGram(dst, raw, weights, from) {
+			streamedGram(dst, raw, l, weights, from)
 		}
 	}
 }
 
-func sparseGram(dst [][]float64, a *Sparse, from int) {
-	rows := a.Transpose()
-	blocks, size := split(a.Cols-from, 16*a.Entries(), 1, 64)
-	Parallel(blocks, JobFunc(func(b int) {
-		for j := from + b*size; j < min(from+(b+1)*size, a.Cols); j++ {
-			clear(dst[j][:a.Cols])
-			index, values := a.Column(j)
-			for k, i := range index {
-				rows.addColumn(dst[j], values[k], int(i))
-			}
+// byteGram sums in integers, which it can if the weights only select rows.
+func (l layers) byteGram(dst [][]float64, raw *dense[uint8], weights []float64, from int) bool {
+	rows, weight := curvedRows(weights, l.rows), 1.0
+	if weights != nil && len(rows) > 0 {
+		weight = weights[rows[0]]
+	}
+	for k := 0; weights != nil && k < len(rows); k++ {
+		if weights[rows[k]] != weight {
+			return false
 		}
-	}))
+	}
+	if len(rows) < l.rows {
+		raw = raw.SelectRows(rows).(*dense[uint8])
+	}
+	l.raw, l.rows = raw, len(rows)
+	if raw.order == RowMajor && tooLargeToCopy(l.rows*l.cols, raw.Entries(), 1) {
+		return false
+	}
+	if raw.order == RowMajor {
+		raw = raw.SelectColumns(l.places()).(*dense[uint8])
+		l.raw, l.index = raw, nil
+	}
+	if !l.correctedGram(dst, nil, from, func() { raw.gram(dst, from, false) }) {
+		return false
+	}
+	for j := from; j < l.cols && weight != 1; j++ {
+		floats.Scale(weight, dst[j][:j+1])
+	}
+	return true
+}
+
+// curvedRows lists the rows whose weight is not 0.
+func curvedRows(weights []float64, count int) []int {
+	if weights == nil {
+		return Sequence(count)
+	}
+	rows := make([]int, 0, Nonzeros(weights))
+	for i, w := range weights {
+		if w != 0 {
+			rows = append(rows, i)
+		}
+	}
+	return rows
+}
+
+// correctedGram calls rawGram for the stored columns, and then allows for centring.
+// That multiplies the rounding errors by the square of shift over spread, and once
+// those pass Ridge, dependent columns make the result indefinite. So if columns lie
+// far from 0 it does nothing, and returns false.
+func (l layers) correctedGram(dst [][]float64, weights []float64, from int, rawGram func()) bool {
+	// The limits, in units of a column's spread, for any one column and on average.
+	const farthest, usual = 20, 5
+	if l.shift == nil {
+		rawGram()
+		return true
+	}
+	sums, squares := l.rawMoments(weights)
+	total := totalWeight(weights, l.rows)
+	worst, all := 0.0, 0.0
+	for j, mu := range l.shift {
+		if offset := total * mu * mu; offset > 0 && l.scale[j] != 0 {
+			loss := offset / max(0, squares[j]-2*mu*sums[j]+offset)
+			worst, all = max(worst, loss), all+loss
+		}
+	}
+	if worst > farthest*farthest || all > usual*usual*float64(l.cols) {
+		return false
+	}
+	rawGram()
+	for j := from; j < l.cols; j++ {
+		row := dst[j][:j+1]
+		Axpy(row, -l.shift[j], sums)
+		Axpy(row, total*l.shift[j]-sums[j], l.shift)
+		for k, s := range l.scale[:len(row)] {
+			row[k] *= l.scale[j] * s
+		}
+	}
+	return true
 }

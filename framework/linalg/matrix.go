@@ -8,8 +8,9 @@ import (
 	"github.com/magma-opt/magma/framework/linalg/internal/kernel"
 )
 
-// Matrix is a *Dense, a *Bytes, a *Sparse, or a view of one. It never changes
-// its entries, and is safe for concurrent use.
+// Matrix is a *Dense, a *Bytes, a *Sparse, a view of one, or a type of your own,
+// which FromProducts can complete. It never changes its entries, and is safe for
+// concurrent use.
 type Matrix interface {
 	mat.Matrix
 	// MulVec sets dst = A x, skipping the zeros of x where the storage allows.
@@ -23,9 +24,6 @@ type Matrix interface {
 	SelectColumns(index []int) Matrix
 	// SelectRows returns the given distinct rows.
 	SelectRows(index []int) Matrix
-
-	// moments sets the sum and the sum of squares of each column.
-	moments(sum, squares []float64)
 }
 
 // Order is the way a dense matrix lies in memory.
@@ -55,14 +53,6 @@ func Residual(grad, r []float64, a Matrix, x []float64) {
 	a.MulTransVec(grad, r)
 }
 
-// ColumnMoments returns the sum and the sum of squares of each column.
-func ColumnMoments(a Matrix) (sum, squares []float64) {
-	_, n := a.Dims()
-	sum, squares = make([]float64, n), make([]float64, n)
-	a.moments(sum, squares)
-	return sum, squares
-}
-
 // FindNonFinite returns the place of an entry that is NaN or, unless allowInf
 // is set, infinite.
 func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
@@ -83,8 +73,12 @@ func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
 	sums := make([]float64, n)
 	a.MulTransVec(sums, Filled(m, 1))
 	for j, sum := range sums {
-		for i := 0; i < m && !IsFinite(sum); i++ {
-			if bad(a.At(i, j)) {
+		if IsFinite(sum) {
+			continue
+		}
+		column := a.SelectColumns([]int{j})
+		for i := range m {
+			if bad(column.At(i, 0)) {
 				return i, j, true
 			}
 		}

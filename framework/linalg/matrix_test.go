@@ -40,6 +40,14 @@ func kinds(rng *rand.Rand, m, n int) map[string]Matrix {
 	}
 	all["centred twice"] = Center(all["centred rows"], normals(rng, n), normals(rng, n))
 	all["kept"] = KeepColumns(all["centred rows"])
+	all["left in rows"] = newSelection(NewDense(m, n+1, normals(rng, m*(n+1)), RowMajor), rng.Perm(n + 1)[:n], m*n)
+	all["left in bytes"] = newSelection(all["byte rows"], rng.Perm(n), m*n)
+	all["left in sparse"] = Center(newSelection(all["sparse"], rng.Perm(n), m*n), normals(rng, n), normals(rng, n))
+	all["embedded"] = struct{ Matrix }{all["centred columns"]}
+	if m*n < 5000 {
+		all["products"] = FromProducts(struct{ Products }{all["sparse"]})
+		all["kept products"] = KeepColumns(Center(all["products"], normals(rng, n), normals(rng, n)))
+	}
 	return all
 }
 
@@ -137,6 +145,36 @@ func TestGramGrows(t *testing.T) {
 				}
 				near(t, "a row", row, expected)
 			}
+		}
+	})
+}
+
+func TestWeights(t *testing.T) {
+	eachKind(t, func(t *testing.T, rng *rand.Rand, a Matrix, dense *mat.Dense) {
+		m, n := a.Dims()
+		varied, selecting := make([]float64, m), make([]float64, m)
+		for i := range m {
+			varied[i], selecting[i] = float64(rng.IntN(3))*rng.Float64(), 3*float64(rng.IntN(2))
+		}
+		for _, weights := range [][]float64{varied, selecting, make([]float64, m)} {
+			var weighted, want mat.Dense
+			weighted.Apply(func(i, _ int, v float64) float64 { return weights[i] * v }, dense)
+			want.Mul(dense.T(), &weighted)
+			gram := square(n, 7)
+			WeightedGram(gram, a, weights, 0)
+			sums, squares := WeightedMoments(a, weights)
+			near(t, "the sums", sums, times(dense.T(), weights))
+			tracker, x, dots := NewWeightedTracker(a, weights), normals(rng, n), make([]float64, n)
+			tracker.Follow(make([]float64, m))
+			for j, row := range gram {
+				near(t, "a row", row, want.RawRowView(j))
+				near(t, "a square", squares[j:j+1], row[j:j+1])
+				tracker.Add(x[j], j)
+			}
+			for j := range dots {
+				dots[j] = tracker.Dot(j)
+			}
+			near(t, "the tracked products", dots, times(&want, x))
 		}
 	})
 }

@@ -93,6 +93,14 @@ func (a *Sparse) Column(j int) (rows []int32, values []float64) {
 	return a.Index[from:to], a.Value[from:to]
 }
 
+// columnWithin is Column for the rows from top to bottom-1.
+func (a *Sparse) columnWithin(j, top, bottom int) (rows []int32, values []float64) {
+	rows, values = a.Column(j)
+	from, _ := slices.BinarySearch(rows, int32(top))
+	to, _ := slices.BinarySearch(rows, int32(bottom))
+	return rows[from:to], values[from:to]
+}
+
 // Transpose returns the transpose, as a copy.
 func (a *Sparse) Transpose() *Sparse {
 	t := &Sparse{Rows: a.Cols, Cols: a.Rows, Ptr: offsets(a.Index, a.Rows), Index: make([]int32, len(a.Index)), Value: make([]float64, len(a.Index))}
@@ -143,14 +151,4 @@ func (a *Sparse) SelectColumns(index []int) Matrix {
 // SelectRows implements Matrix.
 func (a *Sparse) SelectRows(index []int) Matrix {
 	return a.Transpose().SelectColumns(index).(*Sparse).Transpose()
-}
-
-func (a *Sparse) moments(sum, squares []float64) {
-	for j := range a.Cols {
-		_, values := a.Column(j)
-		for _, v := range values {
-			sum[j] += v
-			squares[j] += v * v
-		}
-	}
 }

@@ -53,3 +53,11 @@ func (a *Sparse) addColumn(dst []float64, weight float64, j int) {
 		dst[i] += weight * values[k]
 	}
 }
+
+func (a *Sparse) addWeightedColumn(dst []float64, factor float64, weights []float64, j int) {
+	rows, values := a.Column(j)
+	weights = weights[:len(dst)]
+	for k, i := range rows {
+		dst[i] += factor * values[k] * weights[i]
+	}
+}

@@ -10,31 +10,38 @@ import (
 // are added to it, as in coordinate descent. Each operation costs the stored
 // entries of one column, also for a centred sparse matrix.
 type Tracker struct {
-	raw    columnOps
-	center *centered // nil without centring
-	sums   []float64 // of the raw columns
+	view    layers
+	raw     columnOps
+	weights []float64 // nil for ones
+	mass    float64   // their sum
+	sums    []float64 // of the raw columns, weighted; nil without centring
 
-	// The vector is r + offset, and its entries add up to total.
+	// The vector is r + offset times the weights, and its entries add up to total.
 	r             []float64
 	offset, total float64
 }
 
 type columnOps interface {
 	dotColumn(j int, v []float64) float64
-	addColumn(dst []float64, weight float64, j int)
+	addColumn(dst []float64, factor float64, j int)
+	addWeightedColumn(dst []float64, factor float64, weights []float64, j int)
 }
 
 // NewTracker returns a Tracker for a. It copies a matrix stored by rows.
-func NewTracker(a Matrix) *Tracker {
-	t := new(Tracker)
-	if c, ok := a.(*centered); ok {
-		t.center, t.sums, a = c, c.columnSums(), c.a
+func NewTracker(a Matrix) *Tracker { return NewWeightedTracker(a, nil) }
+
+// NewWeightedTracker returns a Tracker whose Add also multiplies each row by its
+// weight, so that Dot follows the gradient of a weighted sum of squares.
+func NewWeightedTracker(a Matrix, weights []float64) *Tracker {
+	l := peel(a).stored()
+	if _, sparse := l.raw.(*Sparse); !sparse {
+		l.raw, l.index = l.raw.SelectColumns(l.places()), nil
 	}
-	if _, sparse := a.(*Sparse); !sparse {
-		_, n := a.Dims()
-		a = a.SelectColumns(Sequence(n))
+	t := &Tracker{view: l, raw: l.raw.(columnOps), weights: weights}
+	if l.shift != nil {
+		t.mass = totalWeight(weights, l.rows)
+		t.sums, _ = l.rawMoments(weights)
 	}
-	t.raw = a.(columnOps)
 	return t
 }
 
@@ -43,29 +50,40 @@ func (t *Tracker) Follow(r []float64) { t.r, t.offset, t.total = r, 0, floats.Su
 
 // Flush brings the slice given to Follow up to date.
 func (t *Tracker) Flush() {
-	if t.offset != 0 {
+	switch {
+	case t.offset == 0:
+		return
+	case t.weights == nil:
 		floats.AddConst(t.offset, t.r)
-		t.Follow(t.r)
+	default:
+		Axpy(t.r, t.offset, t.weights)
 	}
+	t.Follow(t.r)
 }
 
 // Dot returns the inner product of column j and the vector.
 func (t *Tracker) Dot(j int) float64 {
-	dot := t.raw.dotColumn(j, t.r)
-	if c := t.center; c != nil {
-		return (dot + t.offset*t.sums[j] - c.shift[j]*t.total) * c.scale[j]
+	l := &t.view
+	dot := t.raw.dotColumn(l.place(j), t.r)
+	if l.shift != nil {
+		return (dot + t.offset*t.sums[j] - l.shift[j]*t.total) * l.scale[j]
 	}
 	return dot
 }
 
-// Add adds weight times column j to the vector.
-func (t *Tracker) Add(weight float64, j int) {
-	if c := t.center; c != nil {
-		weight *= c.scale[j]
-		t.offset -= weight * c.shift[j]
-		t.total += weight * (t.sums[j] - float64(len(t.r))*c.shift[j])
+// Add adds factor times column j to the vector.
+func (t *Tracker) Add(factor float64, j int) {
+	l := &t.view
+	if l.shift != nil {
+		factor *= l.scale[j]
+		t.offset -= factor * l.shift[j]
+		t.total += factor * (t.sums[j] - t.mass*l.shift[j])
 	}
-	t.raw.addColumn(t.r, weight, j)
+	if t.weights == nil {
+		t.raw.addColumn(t.r, factor, l.place(j))
+	} else {
+		t.raw.addWeightedColumn(t.r, factor, t.weights, l.place(j))
+	}
 }
 
 func (a *dense[T]) dotColumn(j int, v []float64) float64 {
@@ -76,12 +94,21 @@ func (a *dense[T]) dotColumn(j int, v []float64) float64 {
 	return kernel.Dot4(&lines, v)[0] * a.scaleOf(j)
 }
 
-func (a *dense[T]) addColumn(dst []float64, weight float64, j int) {
-	weight *= a.scaleOf(j)
+func (a *dense[T]) addColumn(dst []float64, factor float64, j int) {
+	factor *= a.scaleOf(j)
 	if line, ok := any(&a.lines[j]).(*[]float64); ok {
-		kernel.Axpy(dst, weight, *line)
+		kernel.Axpy(dst, factor, *line)
 		return
 	}
 	lines := quad(a.lines[j:j+1], 0)
-	kernel.Axpy4(dst, &[4]float64{weight}, &lines, 0, a.rows)
+	kernel.Axpy4(dst, &[4]float64{factor}, &lines, 0, a.rows)
+}
+
+func (a *dense[T]) addWeightedColumn(dst []float64, factor float64, weights []float64, j int) {
+	factor *= a.scaleOf(j)
+	line := a.lines[j]
+	dst, weights = dst[:len(line)], weights[:len(line)]
+	for i, v := range line {
+		dst[i] += factor * float64(v) * weights[i]
+	}
 }

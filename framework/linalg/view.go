@@ -1,7 +1,5 @@
 package linalg
 
-import "slices"
-
 // View is the products with a part of a matrix.
 type View interface {
 	MulVec(dst, x []float64)
@@ -17,17 +15,17 @@ func Slice(a Matrix, i, k, j, l int) View {
 		return a.storage().slice(i, k, j, l)
 	case *centered:
 		return &centered{viewed{a.a, Slice(a.a, i, k, j, l)}, a.shift[j:l], a.scale[j:l]}
+	case sparseKeeper:
+		return Slice(a.Sparse, i, k, j, l)
 	case *Sparse:
 		b := &band{first: int32(i), rows: make([][]int32, l-j), values: make([][]float64, l-j)}
 		for c := range b.rows {
-			rows, values := a.Column(j + c)
-			from, _ := slices.BinarySearch(rows, int32(i))
-			to, _ := slices.BinarySearch(rows, int32(k))
-			b.rows[c], b.values[c] = rows[from:to], values[from:to]
+			b.rows[c], b.values[c] = a.columnWithin(j+c, i, k)
 		}
 		return b
 	}
-	return a.SelectColumns(Sequence(l)[j:]).SelectRows(Sequence(k)[i:])
+	rows, cols := a.Dims()
+	return part{whole: a, rows: Sequence(k)[i:], cols: Sequence(l)[j:], height: rows, width: cols}
 }
 
 func (a *dense[T]) slice(i, k, j, l int) *dense[T] {

@@ -6,10 +6,15 @@
 // and, on other processors or under the build tag noasm, its twin.
 package kernel
 
+import "unsafe"
+
 //go:generate go -C gen run . -pkg kernel -out ../simd_amd64.s -stubs ../simd_amd64.go
 
 // Element is what a line holds.
 type Element interface{ float64 | uint8 }
+
+// SizeOf returns the bytes of an element.
+func SizeOf[T Element]() int { return int(unsafe.Sizeof(T(0))) }
 
 // set is an instruction set.
 type set int

@@ -32,7 +32,7 @@ func whole(from, to, step int) int {
 	return from + (to-from)&^(step-1)
 }
 
-func isByte[T Element]() bool { return unsafe.Sizeof(T(0)) == 1 }
+func isByte[T Element]() bool { return SizeOf[T]() == 1 }
 
 // cast names the element type of lines, once isByte has told it.
 func cast[To, From any](lines *From) *To { return (*To)(unsafe.Pointer(lines)) }
