@@ -33,6 +33,7 @@ type request struct {
 	path   string
 	name   string // after the colon
 	target string
+	labels int // how many, if the vector is one of labels
 }
 
 // load reads spec. Only a vector may come back as a Response with no Matrix.
@@ -105,6 +106,10 @@ func (r *request) single(read func() (linalg.Matrix, error)) (*array.Data, error
 
 func (r *request) readTable(ctx context.Context, source *text.Source) (*array.Data, error) {
 	o := r.table
+	if r.labels > 0 && r.name == "" {
+		labels, err := table.ReadLabels(ctx, source, r.labels, o)
+		return &array.Data{Labels: labels}, err
+	}
 	o.Only, o.Vector = r.name, r.role == asVector
 	if r.role == asRegression {
 		o.Target = &r.target

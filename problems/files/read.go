@@ -64,11 +64,15 @@ func ReadVector(ctx context.Context, spec string, opts Options) ([]float64, erro
 	if err != nil {
 		return nil, err
 	}
+	v, err := vectorOf(data)
+	return v, about(spec, err)
+}
+
+func vectorOf(data *array.Data) ([]float64, error) {
 	if data.Matrix == nil {
 		return data.Response, nil
 	}
-	v, err := flatten(data.Matrix)
-	return v, about(spec, err)
+	return flatten(data.Matrix)
 }
 
 // ReadRegression reads features and response from one file: a table, an

@@ -15,7 +15,9 @@ type Data struct {
 	// Response is a table's target column or an svmlight file's labels.
 	Response     []float64
 	ResponseName string
-	Notes        []string
+	// Labels stands in for a vector that may hold text.
+	Labels []string
+	Notes  []string
 }
 
 // Notef records something that the user should know of how the file was read.

@@ -198,3 +198,14 @@ func Check(v float64, allowInf bool) error {
 	}
 	return nil
 }
+
+// Shortest returns the fewest digits that read back as v, with no sign on a zero.
+func Shortest(v float64) string {
+	if v == 0 {
+		return "0"
+	}
+	if v == math.Trunc(v) && math.Abs(v) < 1<<63 {
+		return strconv.FormatInt(int64(v), 10)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
+}
