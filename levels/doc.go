@@ -1,6 +1,6 @@
 // Package levels holds the stock coarse models.
 //
 //   - [Smoothed] is the model of the MAGMA paper, and works for any problem.
-//   - [Support] restricts LASSO or bucket to a subset of its columns.
+//   - [Support] restricts a linear model to a subset of its columns.
 //   - [Truncated] is multigrid for box-constrained quadratics.
 package levels

@@ -8,78 +8,208 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/framework/terms"
 )
 
-// Support is the coarse model for l1-penalised regression: the same problem on
-// a subset of the columns, which an operator picks in each cycle from the
-// scores |A'r| / lambda. The fine level then costs one pass over A a cycle.
+// Support is the coarse model for a linear model with a sparse solution: the same
+// problem on a subset of the columns, which an operator picks in each cycle by how far
+// each violates its optimality condition. The fine level then costs one pass over A a
+// cycle. It takes any loss and any separable term: see package linear.
 //
-// With an error block, the coarse level is the Huber loss that is left when e
-// is minimised out, at a width that narrows from cycle to cycle.
-//
-// Either way the model follows a sparse point of its own, since the fine
-// point may be dense: a random start, or the result of a gradient step.
+// The model follows a sparse point of its own, since the fine point may be dense: a
+// random start, or the result of a gradient step. Under a linear.Sharp loss it also
+// starts from a wider loss, which narrows from cycle to cycle.
 type Support struct{}
 
 // Coarsen implements framework.CoarseModel.
 func (Support) Coarsen(_ context.Context, fine framework.Level, op framework.TransferOperator, depth int) (framework.Coarse, error) {
-	if _, ok := fine.(*huberSubset); ok {
+	parent := asSubset(fine)
+	if parent != nil && !parent.isMiddle {
 		return nil, framework.ErrCoarsest
 	}
-	data, isRegression := fine.(framework.Regression)
-	if _, isL1 := fine.Term().(terms.L1); !isRegression || !isL1 {
-		return nil, errors.New("the support model needs least squares with an l1 penalty (framework.Regression and terms.L1), as in lasso and bucket")
+	m, err := linear.Of(fine)
+	if err != nil {
+		return nil, fmt.Errorf("the support model: %w", err)
 	}
 	if !op.Uses().Scores {
 		return nil, errors.New("the support model needs an operator that selects variables by their scores, such as support")
 	}
-	a, b := data.Regression()
-	_, n := a.Dims()
-	s := selection{
-		fine: fine, op: op, point: make([]float64, n), scores: make([]float64, n),
-		// At about this size, renewing the subset's Gram matrix costs one pass over A.
-		// The support cannot outgrow the rows, so far more than those is waste.
-		target: min(int(math.Sqrt(8*float64(n))), 5*len(b)/2),
+	_, n := m.A.Dims()
+	s := &supportModel{
+		fine: fine, parent: parent, op: op, coarse: &subset{model: *m, term: fine.Term()},
+		point: make([]float64, n), scores: make([]float64, n),
 	}
-	whole := subset{a: a, b: b, term: fine.Term(), r: make([]float64, len(b)), dim: n}
-	if fine.Dim() > n {
-		return newHuberModel(s, whole), nil
-	}
-	return newSquaresModel(s, whole, depth)
+	s.coarse.model.Complete = nil
+	s.coarse.target, s.coarse.isMiddle = subsetSize(m, parent, depth)
+	return s, nil
 }
 
-// selection is what the two support models share: a point, and the choice of
-// columns around it.
-type selection struct {
+// subsetSize returns the usual number of columns under a level, and whether they get a
+// support level in turn. The user wants depth more levels, or leaves that open with 0.
+func subsetSize(m *linear.Model, parent *subset, depth int) (size int, isMiddle bool) {
+	const (
+		// A middle level saves half the passes over A and doubles the coarse solves. That
+		// pays where A is very wide, and far larger than the cache.
+		wideColumns, wideEntries = 1 << 16, 1 << 26
+		// A middle level is this many times the last, and twice as large again for each
+		// further level under it.
+		middleFactor, mostDoublings = 3, 16
+	)
+	rows, n := m.A.Dims()
+	// At about this size, renewing the subset's Gram matrix costs one pass over A. The
+	// support of an l1 penalty cannot outgrow the rows, so far more than those is waste.
+	size = min(int(math.Sqrt(8*float64(n))), 5*rows/2)
+	if parent != nil {
+		n = parent.target
+		size = min(size, n/8)
+	}
+	_, isSharp := m.Loss.(linear.Sharp)
+	isWide := parent == nil && n >= wideColumns && m.A.Entries() >= wideEntries
+	if isSharp || depth == 1 || depth == 0 && !isWide {
+		return size, false
+	}
+	doublings := min(max(depth-2, 0), mostDoublings)
+	return min(n/4, middleFactor*size<<doublings), true
+}
+
+// supportModel is Support under one level.
+type supportModel struct {
 	fine   framework.Level
+	parent *subset // the fine level, unless that is the finest
 	op     framework.TransferOperator
-	target int
+	coarse *subset
 
 	point, scores []float64 // with an entry for each fine column
 	index         []int     // the columns chosen, ascending; nil before the first cycle
+
+	band continuation
+	fit  linear.Fit // where the fine level cannot be asked
 }
 
-// score turns the entries of s.scores, which hold A'u, into scores. It returns
-// the highest of the columns in use and that of the others.
-func (s *selection) score(lambda float64) (used, unused float64) {
-	// At lambda 0 any slope is a violation, and they still have to be ranked.
-	unit, point := 1/max(lambda, 1e-150), s.point[:len(s.scores)]
-	for j, v := range s.scores {
-		if v = math.Abs(v) * unit; point[j] != 0 {
-			used, v = max(used, v), math.Inf(1)
-		} else if v > unused {
-			unused = v
+func (s *supportModel) Level() framework.Level { return s.coarse.asLevel() }
+
+// Cycles implements framework.Repeater. They are for a middle level.
+func (s *supportModel) Cycles() int { return 8 }
+
+func (s *supportModel) Center(ctx context.Context, xH, x []float64) error {
+	m, err := linear.Of(s.fine)
+	if err != nil {
+		return err
+	}
+	loss, isSharp := m.Loss.(linear.Sharp)
+	if isSharp && loss.Band() == 0 {
+		return framework.Skip("skipped: a loss of width 0 is 0 everywhere")
+	}
+	s.follow(m, x, isSharp)
+	model := *m
+	if isSharp {
+		model.Loss = s.band.current(m, &s.fit, s.point)
+	}
+	s.measureGradient(&model)
+	penalty := m.Term.Near(s.point)
+	used, unused := s.score(&penalty)
+	if isSharp {
+		model.Loss = s.band.next(loss, max(used, unused))
+	}
+	if s.parent != nil {
+		// The solver under this level leaves a violation of about this much.
+		const rounding = 1e-9
+		if !s.parent.isFresh && unused <= 1+rounding {
+			return framework.Skip("skipped: no further column violates its optimality condition")
 		}
-		s.scores[j] = v
+		s.parent.isFresh = false
+	}
+	if err := s.choose(ctx, &penalty, xH); err != nil {
+		return err
+	}
+	model.Slack = s.slack(&penalty, unused, isSharp && s.band.width > loss.Band())
+	s.coarse.restrict(&model, s.fine.Term(), s.index, len(s.point))
+	return nil
+}
+
+// follow brings the model's point to x, if that is sparse and can be trusted.
+func (s *supportModel) follow(m *linear.Model, x []float64, isSharp bool) {
+	_, n := m.A.Dims()
+	s.point, s.scores = s.point[:n], s.scores[:n]
+	switch {
+	case s.parent != nil:
+	case s.index == nil:
+		m.Term.Prox(s.point, s.point, math.SmallestNonzeroFloat32)
+		if !s.isWorthStarting(m, x) {
+			return
+		}
+	case isSharp || linalg.Nonzeros(x) > len(s.index):
+		return
+	}
+	copy(s.point, x)
+}
+
+// isWorthStarting reports whether the fine point x is a better first point than the
+// model's own. No l1 solution needs more columns than A has rows.
+func (s *supportModel) isWorthStarting(m *linear.Model, x []float64) bool {
+	used := linalg.Nonzeros(x[:len(s.point)])
+	if used == 0 || used > len(m.B) && len(m.Term.Near(s.point).L2) == 0 {
+		return false
+	}
+	s.fit.At(m, s.point)
+	return s.fine.Eval(nil, x)+s.fine.Term().Value(x) < s.fit.Value+m.Term.Value(s.point)
+}
+
+// measureGradient sets s.scores to the gradient at the point.
+func (s *supportModel) measureGradient(m *linear.Model) {
+	if _, isSharp := m.Loss.(linear.Sharp); !isSharp && m.Complete == nil {
+		s.fine.Eval(s.scores, s.point) // The level has it from its certificate.
+		return
+	}
+	s.fit.At(m, s.point)
+	m.A.MulTransVec(s.scores, s.fit.Slope)
+}
+
+// unweighted is a score that only a column without a penalty has.
+const unweighted = 1e50
+
+// score turns the gradient into scores. It returns the highest of the columns in use
+// and that of the others.
+func (s *supportModel) score(p *terms.Penalty) (used, unused float64) {
+	// Without the pull of a ridge, a column in use has the score 1 at its best.
+	for j := 0; len(p.L2) > 0 && j < len(s.point); j++ {
+		if v := s.point[j]; v != 0 {
+			s.scores[j] += p.At(j).L2 * v
+		}
+	}
+	p.Scores(s.scores, s.scores)
+	for j, v := range s.point {
+		if v != 0 {
+			used = max(used, s.scores[j])
+			s.scores[j] = math.Inf(1)
+		}
+	}
+	s.closeGroups(p)
+	for _, score := range s.scores {
+		if score > unused && !math.IsInf(score, 1) {
+			unused = score
+		}
 	}
 	return used, unused
 }
 
-// choose asks the operator for columns of a, gives them to the coarse level,
-// and sets xH to the point's entries there.
-func (s *selection) choose(ctx context.Context, coarse *subset, a linalg.Matrix, xH []float64) error {
-	t, err := framework.BuildTransfer(ctx, s.op, framework.Structure{Size: len(s.scores), Scores: s.scores, Target: s.target})
+// closeGroups marks the whole of each group that has a marked column.
+func (s *supportModel) closeGroups(p *terms.Penalty) {
+	for _, group := range p.Groups {
+		highest := 0.0
+		for _, j := range group {
+			highest = max(highest, s.scores[j])
+		}
+		for _, j := range group {
+			s.scores[j] = highest
+		}
+	}
+}
+
+// choose asks the operator for columns, and sets xH to the point's entries there.
+func (s *supportModel) choose(ctx context.Context, p *terms.Penalty, xH []float64) error {
+	t, err := framework.BuildTransfer(ctx, s.op, framework.Structure{Size: len(s.scores), Scores: s.scores, Target: s.coarse.target})
 	if err != nil {
 		return err
 	}
@@ -90,49 +220,40 @@ func (s *selection) choose(ctx context.Context, coarse *subset, a linalg.Matrix,
 		}
 		s.scores[rows[0]] = math.Inf(1)
 	}
+	s.closeGroups(p)
 	s.index = s.index[:0]
 	for j, score := range s.scores {
-		if score > math.MaxFloat64 {
+		if math.IsInf(score, 1) {
 			xH[len(s.index)], s.index = s.point[j], append(s.index, j)
 		}
 	}
-	coarse.a, coarse.dim, coarse.term = a.SelectColumns(s.index), len(s.index), s.fine.Term()
 	return nil
 }
 
+// slack returns the violation at which the coarse solve may end. While columns are still
+// coming in, or the loss is a stage on the way, a rough answer will do.
+func (s *supportModel) slack(p *terms.Penalty, unused float64, isWidened bool) float64 {
+	const ofWeight, ofViolation = 0.1, 0.02
+	weight := max(linalg.MaxNorm(p.L1), linalg.MaxNorm(p.GroupWeights))
+	switch {
+	case isWidened:
+		return ofWeight * weight
+	case s.band.width > 0 || len(s.index) == len(s.point) || unused > unweighted:
+		return 0
+	}
+	return min(ofWeight, ofViolation*max(0, unused-1)) * weight
+}
+
 // Lift makes the coarse answer the point, and sets d to the way there from x.
-func (s *selection) Lift(d, x, xH []float64) {
+func (s *supportModel) Lift(d, x, xH []float64) {
 	for k, j := range s.index {
 		s.point[j] = xH[k]
 	}
-	for j, v := range s.point {
-		d[j] = v - x[j]
+	n := copy(d, s.point)
+	if m, err := linear.Of(s.fine); err == nil && m.Complete != nil {
+		z := linalg.Resize(s.fit.Z, len(m.B))
+		s.coarse.model.A.MulVec(z, xH)
+		m.Complete(d[n:], z)
 	}
-}
-
-// worthStarting reports whether the fine point x is a better first point than 0.
-// No solution needs more columns than A has rows.
-func (s *selection) worthStarting(x, b []float64) bool {
-	used := linalg.Nonzeros(x[:len(s.point)])
-	return used > 0 && used <= len(b) && s.fine.Eval(nil, x)+s.fine.Term().Value(x) < linalg.Dot(b, b)/2
-}
-
-func (s *selection) lambda() float64 { return s.fine.Term().(terms.L1).Lambda }
-
-// subset is the data of a coarse level: some columns of the fine one.
-type subset struct {
-	a    linalg.Matrix
-	b, r []float64
-	term framework.Term
-	dim  int
-}
-
-func (s *subset) Dim() int             { return s.dim }
-func (s *subset) Term() framework.Term { return s.term }
-
-// residual returns Ax - b, in s.r.
-func (s *subset) residual(a linalg.Matrix, x []float64) []float64 {
-	a.MulVec(s.r, x)
-	linalg.Axpy(s.r, -1, s.b)
-	return s.r
+	linalg.Axpy(d, -1, x)
 }

@@ -16,6 +16,9 @@
 //	regression/golub.csv          a header, and the response in the first column
 //	regression/gasoline.csv       the same
 //	regression/small_train.dat    svmlight
+//	classification/a9a            the same
+//	classification/arcene.mat     arrays X and Y
+//	classification/PCMAC.mat      the same
 //
 // The exit code is 1 if a case failed or an answer of magma's did not check, and
 // 2 for bad usage. A missing or capped peer is no failure.

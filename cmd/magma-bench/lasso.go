@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"path/filepath"
 
 	"github.com/magma-opt/magma/cmd/internal/display"
 	"github.com/magma-opt/magma/cmd/magma-bench/internal/dataset"
@@ -43,15 +42,9 @@ func (b *bench) lassoTable() table {
 			return b.lassoRow(ctx, row, s.label, data, p)
 		}))
 	}
-	file := func(name, extension string) source {
-		path := "regression/" + name + extension
-		return source{name, name, inFull, path, func(ctx context.Context) (dataset.Regression, error) {
-			return dataset.Table(ctx, filepath.Join(b.data, path))
-		}}
-	}
-	add(file("golub", ".csv"), penalty{0.01, true})
-	add(file("gasoline", ".csv"), penalty{0.001, true})
-	add(file("small_train", ".dat"), penalty{0.01, false})
+	add(b.file("golub", "regression/golub.csv"), penalty{0.01, true})
+	add(b.file("gasoline", "regression/gasoline.csv"), penalty{0.001, true})
+	add(b.file("small_train", "regression/small_train.dat"), penalty{0.01, false})
 	add(b.correlated("correlated-small", 100, 1000, inQuick), penalty{0.01, false})
 	add(b.correlated("correlated", 2000, 20000, inFull), penalty{0.01, false})
 	for _, s := range append(b.galleries(2300), b.generated(200, 2300, byName)) {
@@ -68,19 +61,27 @@ func (b *bench) correlated(name string, m, n int, t tier) source {
 	}}
 }
 
+// shareRegression writes a problem for the peers, and returns the numbers that describe it.
+func (b *bench) shareRegression(l verify.Lasso, ratio float64) (map[string]float64, error) {
+	numbers := b.share(l.A)
+	numbers["lambda"], numbers["lambda_max"] = l.Lambda, l.Lambda/ratio
+	numbers["standardize"], numbers["ridge"], numbers["family"] = 0, 0, 0
+	if l.Standardize {
+		numbers["standardize"] = 1
+	}
+	b.scratch.Vector("b", l.B)
+	return numbers, b.scratch.Err
+}
+
 func (b *bench) lassoRow(ctx context.Context, row printer, label string, data dataset.Regression, p penalty) error {
 	t, l := p.pose(data)
 	us, err := b.certify(ctx, t)
 	if err != nil {
 		return err
 	}
-	numbers := b.share(data.A)
-	numbers["lambda"], numbers["lambda_max"], numbers["standardize"] = l.Lambda, l.Lambda/p.ratio, 0
-	if p.standardize {
-		numbers["standardize"] = 1
-	}
-	if b.scratch.Vector("b", data.B); b.scratch.Err != nil {
-		return b.scratch.Err
+	numbers, err := b.shareRegression(l, p.ratio)
+	if err != nil {
+		return err
 	}
 
 	// scikit-learn stops at a gap of its tolerance times |b|^2, which is twice the objective at 0.

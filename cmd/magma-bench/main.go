@@ -38,11 +38,12 @@ type options struct {
 const help = `Run magma and the installed peers on the same data, recompute every answer's
 certificate, and print Markdown tables, row by row.
 
-The suites are lasso, bucket, boxqp, paper and kernels; with none named, all run.
+The suites are lasso, models, bucket, boxqp, paper and kernels; with none named, all run.
 Cases may be patterns, and --list names them. Those on real data need --data DIR:
 
   DIR/faces/yaleb/PERSON/*.pgm
-  DIR/regression/golub.csv, gasoline.csv and small_train.dat`
+  DIR/regression/golub.csv, gasoline.csv and small_train.dat
+  DIR/classification/a9a, arcene.mat and PCMAC.mat`
 
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	b := &bench{out: stdout, log: stderr, baselines: map[string]*baseline{}}

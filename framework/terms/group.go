@@ -26,13 +26,18 @@ func (g GroupL2) Value(x []float64) float64 { return g.Smoothed(nil, x, 0) }
 func (g GroupL2) Prox(dst, v []float64, step float64) {
 	copy(dst, v)
 	for _, group := range g.Groups {
-		scale := 0.0
-		if norm := root(dst, group, 0); norm != 0 {
-			scale = Shrink(norm, step*g.Lambda) / norm
-		}
-		for _, i := range group {
-			dst[i] = scale*dst[i] + 0 // Adding 0 turns -0 into 0.
-		}
+		shrinkGroup(dst, group, step*g.Lambda)
+	}
+}
+
+// shrinkGroup moves a group of x towards 0 by the given distance, and stops there.
+func shrinkGroup(x []float64, group []int, distance float64) {
+	scale := 0.0
+	if norm := root(x, group, 0); norm != 0 {
+		scale = Shrink(norm, distance) / norm
+	}
+	for _, i := range group {
+		x[i] = scale*x[i] + 0 // Adding 0 turns -0 into 0.
 	}
 }
 

@@ -1,6 +1,8 @@
-// Package lasso is least squares with an l1 penalty (Tibshirani, JRSS B 58, 1996):
+// Package lasso is penalised regression. By default it is least squares with an l1
+// penalty (Tibshirani, JRSS B 58, 1996),
 //
 //	min 1/2 |Ax - b|^2 + lambda |x|_1,
 //
-// for dense, 8-bit or sparse A, with an optional intercept and standardisation.
+// for any linalg.Matrix. [Options] add an intercept, standardisation, weights, other
+// losses and other penalties. [WithLoss] makes a plugin of a loss of your own.
 package lasso

@@ -7,56 +7,99 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/problems/internal/regression"
+	"github.com/magma-opt/magma/framework/linear"
 )
 
-// transform returns a view of a with its columns centred or scaled, and keeps
-// the means and scales in l. The matrix is copied only if a column lies so far
-// from 0 that centring after each product would lose its digits.
-func (l *Level) transform(a linalg.Matrix, o Options) (linalg.Matrix, error) {
-	m, n := a.Dims()
-	mean, variance := linalg.ColumnMoments(a)
-	if total := floats.Sum(variance); total-total != 0 {
-		return nil, regression.NotFinite(a)
-	}
-	var distant []int
-	column := make([]float64, m)
-	for j := range mean {
-		mean[j] /= float64(m)
-		variance[j] = variance[j]/float64(m) - mean[j]*mean[j]
-		if variance[j] < 1e-6*mean[j]*mean[j] {
-			a.SelectColumns([]int{j}).MulVec(column, []float64{1})
-			mean[j] = center(column)
-			if variance[j] = linalg.Dot(column, column) / float64(m); variance[j] > 0 {
-				distant = append(distant, j)
-			}
-		}
-	}
-	shift, weight := make([]float64, n), linalg.Filled(n, 1)
-	if o.Intercept {
-		l.mean = mean
-		copy(shift, mean)
-		a = subtract(a, distant, shift)
-	}
-	if o.Standardize {
-		l.scale = linalg.Filled(n, 1)
-	}
-	for j, v := range variance {
-		if v == 0 {
-			weight[j] = 0
-		} else if o.Standardize {
-			weight[j] = 1 / math.Sqrt(v)
-			l.scale[j] = weight[j]
-		}
-	}
-	return linalg.Center(a, shift, weight), nil
+// columns is how the variables of a level relate to the user's columns.
+type columns struct {
+	mean, scale []float64 // nil if they are not centred, or not scaled
+	// flattened lists those that vary only by rounding, and so count as constant.
+	flattened []int
 }
 
-// center subtracts the mean from v and returns it. A constant v becomes exactly 0.
-func center(v []float64) float64 {
-	first := v[0]
+const (
+	// A variance under this share of the squared mean has lost too many digits to be
+	// taken from the sums, and the products of its column would lose them too.
+	distant = 1e-6
+	// A spread of this share of the mean is a few roundings.
+	rounding = 0x1p-48
+)
+
+// transform returns a view of a with its columns centred or scaled. The matrix is copied
+// only if a column lies so far from 0 that centring after each product would lose its digits.
+func transform(a linalg.Matrix, weights []float64, o Options) (linalg.Matrix, *columns) {
+	c := new(columns)
+	if !o.Intercept && !o.Standardize {
+		return a, c
+	}
+	mean, variance, far := c.measure(a, weights)
+	if !linalg.IsFinite(floats.Sum(variance)) {
+		return a, c // The level will say what is wrong.
+	}
+	shift, factor := make([]float64, len(mean)), linalg.Filled(len(mean), 1)
+	if o.Intercept {
+		c.mean = mean
+		copy(shift, mean)
+		a = subtract(a, far, shift)
+	}
+	if o.Standardize {
+		c.scale = linalg.Filled(len(mean), 1)
+	}
+	for j, v := range variance {
+		switch {
+		case v == 0:
+			factor[j] = 0
+		case o.Standardize:
+			factor[j] = 1 / math.Sqrt(v)
+			c.scale[j] = factor[j]
+		}
+	}
+	return linalg.Center(a, shift, factor), c
+}
+
+// measure returns the means and the variances, and lists the columns that are far from 0.
+func (c *columns) measure(a linalg.Matrix, weights []float64) (mean, variance []float64, far []int) {
+	rows, _ := a.Dims()
+	total := totalWeight(weights, rows)
+	mean, variance = linalg.WeightedMoments(a, weights)
+	var column []float64
+	for j := range mean {
+		mean[j] /= total
+		variance[j] = variance[j]/total - mean[j]*mean[j]
+		if !(variance[j] < distant*mean[j]*mean[j]) {
+			continue
+		}
+		column = linalg.Resize(column, rows)
+		a.SelectColumns([]int{j}).MulVec(column, []float64{1})
+		mean[j] = center(column, weights)
+		variance[j] = linear.WeightedDot(weights, column, column) / total
+		switch {
+		case math.Sqrt(variance[j]) > rounding*math.Abs(mean[j]):
+			far = append(far, j)
+		case variance[j] > 0:
+			variance[j], c.flattened = 0, append(c.flattened, j)
+		}
+	}
+	return mean, variance, far
+}
+
+func totalWeight(weights []float64, rows int) float64 {
+	if weights == nil {
+		return float64(rows)
+	}
+	return floats.Sum(weights)
+}
+
+// center subtracts the weighted mean from v and returns it. A v that is constant, in
+// the rows that count, becomes exactly 0 there.
+func center(v, weights []float64) float64 {
+	first := v[max(0, slices.IndexFunc(weights, func(w float64) bool { return w > 0 }))]
 	floats.AddConst(-first, v)
-	rest := floats.Sum(v) / float64(len(v))
+	sum := floats.Sum(v)
+	if weights != nil {
+		sum = linalg.Dot(weights, v)
+	}
+	rest := sum / totalWeight(weights, len(v))
 	floats.AddConst(-rest, v)
 	return first + rest
 }

@@ -1,7 +1,3 @@
-// Package regression is what LASSO and bucket share: the level
-//
-//	1/2 |Ax + e - b|^2 + lambda (|x|_1 + |e|_1),
-//
-// whose error block e is there for bucket and absent for LASSO. The identity
-// that multiplies e is never stored.
+// Package regression is what LASSO and bucket share beyond package linear: reading
+// their data, their recipes, and the coarse dictionaries of the smoothed model.
 package regression

@@ -6,26 +6,26 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
-// descend minimises over the active variables with their signs fixed, and
-// returns the number of Newton steps. Each but the last makes some leave.
-func (s *Solver) descend(x, grad []float64, lambda float64) (steps int) {
+// descend minimises over the active variables, each on its side of its kinks. Every
+// Newton step but the last makes some leave.
+func (s *Solver) descend(x, grad []float64) {
 	n := len(s.factor.Index)
 	s.value, s.h = linalg.Resize(s.value, n), linalg.Resize(s.h, n)
 	for p, j := range s.factor.Index {
-		s.value[p], s.h[p] = x[j], grad[j]+math.Copysign(lambda, x[j])
+		s.value[p], s.h[p] = x[j], grad[j]+math.Copysign(s.scalars[j].L1, x[j]-s.scalars[j].Center)
 	}
 	move := func(j int, to float64) {
 		linalg.Axpy(grad, to-x[j], s.Gram[j])
 		x[j] = to
 	}
-	for again := n > 0; again; steps++ {
+	for again := n > 0; again; {
 		s.newton()
-		s.follow(lambda > 0)
+		s.follow()
 		s.marks, n = s.marks[:0], 0
 		for p, j := range s.factor.Index {
-			if s.value[p] == 0 {
+			if s.isResting(j, s.value[p]) {
 				s.marks = append(s.marks, p)
-				move(j, 0)
+				move(j, s.value[p])
 			} else {
 				s.value[n], s.h[n] = s.value[p], s.h[p]
 				n++
@@ -37,7 +37,6 @@ func (s *Solver) descend(x, grad []float64, lambda float64) (steps int) {
 	for p, j := range s.factor.Index {
 		move(j, s.value[p])
 	}
-	return steps
 }
 
 // newton sets the step, and its product with the Gram matrix, which the system
@@ -54,15 +53,9 @@ func (s *Solver) newton() {
 }
 
 // follow goes along the step to the first minimum of the path on which each
-// variable stops when it reaches zero. Without a penalty, zero is no kink.
-func (s *Solver) follow(kinks bool) {
-	s.queue = s.queue[:0]
-	for p, v := range s.value {
-		if d := s.step[p]; kinks && (v > 0) != (v+d > 0) && d != 0 {
-			s.queue = append(s.queue, ranked{-v / d, p})
-		}
-	}
-	s.sortQueue()
+// variable stops when it reaches a kink.
+func (s *Solver) follow() {
+	s.findKinks()
 	t, best := 0.0, 1.0
 	advance := func(to float64) {
 		linalg.Axpy(s.value, to-t, s.step)
@@ -75,20 +68,40 @@ func (s *Solver) follow(kinks bool) {
 		}
 		advance(kink.key)
 		d, row := s.step[kink.at], s.Gram[s.factor.Index[kink.at]]
-		s.value[kink.at], s.step[kink.at] = 0, 0
+		s.value[kink.at], s.step[kink.at] = s.stop[kink.at], 0
 		for p, j := range s.factor.Index {
 			s.product[p] -= d * row[j]
 		}
-		slope, curvature := linalg.Dot(s.h, s.step), linalg.Dot(s.product, s.step)
-		if best = t; slope < 0 && curvature > 0 {
+		best = t
+		if slope, curvature := linalg.Dot(s.h, s.step), linalg.Dot(s.product, s.step); slope < 0 && curvature > 0 {
 			best = min(1, t-slope/curvature)
 		}
 	}
 	advance(best)
 	// Rounding may have carried a variable that was level with the last kink past its own.
 	for _, kink := range s.queue {
-		if s.value[kink.at]*s.step[kink.at] > 0 {
-			s.value[kink.at] = 0
+		if p := kink.at; (s.value[p]-s.stop[p])*s.step[p] > 0 {
+			s.value[p] = s.stop[p]
 		}
 	}
+}
+
+// findKinks queues the variables that a whole step would take to a kink, by the
+// length at which they reach it, and sets their stops.
+func (s *Solver) findKinks() {
+	s.queue, s.stop = s.queue[:0], linalg.Resize(s.stop, len(s.value))
+	for p, v := range s.value {
+		d := s.step[p]
+		from, to := s.scalars[s.factor.Index[p]].Piece(v, d)
+		switch {
+		case v+d <= from:
+			s.stop[p] = from
+		case v+d >= to:
+			s.stop[p] = to
+		default:
+			continue
+		}
+		s.queue = append(s.queue, ranked{(s.stop[p] - v) / d, p})
+	}
+	s.sortQueue()
 }

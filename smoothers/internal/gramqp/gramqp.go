@@ -12,14 +12,17 @@ import (
 
 // Solver holds a Gram matrix and the factor of its active part. The zero value is empty.
 type Solver struct {
-	// Gram is symmetric. The caller fills it, after Resize or Keep.
+	// Gram is symmetric. The caller fills it, after Keep.
 	Gram   [][]float64
 	factor linalg.Cholesky
+
+	scalars []terms.Scalar // during Solve
 
 	queue         []ranked
 	batch, marks  []int
 	value, h      []float64 // x and the gradient of the face, in the factor's order
 	step, product []float64 // a direction there, and the Gram matrix times it
+	stop          []float64 // where a variable that the direction takes to a kink meets it
 }
 
 // ranked is a variable or a position, with the key that it is sorted by.
@@ -32,11 +35,8 @@ func (s *Solver) sortQueue() {
 	slices.SortFunc(s.queue, func(a, b ranked) int { return cmp.Compare(a.key, b.key) })
 }
 
-// Resize makes room for a wholly new Gram matrix of n variables.
-func (s *Solver) Resize(n int) {
-	s.factor.Reset()
-	s.Keep(nil, n)
-}
+// Refactor forgets the factor, as it must when an entry of the Gram matrix changes.
+func (s *Solver) Refactor() { s.factor.Reset() }
 
 // Keep makes room for n variables. The first are the old ones in the ascending
 // list kept, whose Gram entries and factor carry over.
@@ -77,36 +77,33 @@ func (s *Solver) Keep(kept []int, n int) {
 
 // Solve improves x until no variable violates its optimality condition by more
 // than the fraction tol of the worst at the start. grad is the gradient of the
-// quadratic at x, and follows it. It returns the number of Newton steps.
-func (s *Solver) Solve(ctx context.Context, x, grad []float64, lambda, tol float64) (steps int) {
-	const maxSweeps = 200
+// quadratic at x, and follows it. The scalars have no L2 and no Slope.
+func (s *Solver) Solve(ctx context.Context, x, grad []float64, scalars []terms.Scalar, tol float64) {
+	const maxSweeps, rounding = 200, 1e-14
+	s.scalars = scalars
 	s.adopt(x, grad)
-	worst := Violation(x, grad, lambda)
-	slack := max(tol*worst, 1e-14*(lambda+worst))
+	worst, weight := 0.0, math.Inf(1)
+	for j := range scalars {
+		worst = max(worst, math.Abs(scalars[j].Violation(x[j], grad[j])))
+		weight = min(weight, scalars[j].L1)
+	}
+	slack := max(tol*worst, rounding*(weight+worst))
 	for sweep := 0; sweep < maxSweeps && ctx.Err() == nil; sweep++ {
-		if !s.enter(x, grad, lambda, slack) && sweep > 0 {
+		entered := s.enter(x, grad, slack)
+		if !entered && sweep > 0 {
 			break
 		}
-		steps += s.descend(x, grad, lambda)
+		s.descend(x, grad)
 	}
-	return steps
 }
 
-// Violation returns the largest distance from -grad to the subdifferential of lambda |x|_1.
-func Violation(x, grad []float64, lambda float64) (worst float64) {
-	for j, g := range grad {
-		v := math.Abs(g) - lambda
-		if x[j] != 0 {
-			v = math.Abs(g + math.Copysign(lambda, x[j]))
-		}
-		if v > worst {
-			worst = v
-		}
-	}
-	return worst
+// isResting reports whether variable j is out of the factor when its value is v. That
+// includes 0 where it is no kink, so that dependent columns need never enter.
+func (s *Solver) isResting(j int, v float64) bool {
+	return v == s.scalars[j].Center || s.scalars[j].AtKink(v)
 }
 
-// adopt makes the factor that of the support of x. Large entries go first: they
+// adopt makes the factor that of the variables in use. Large ones go first: they
 // are the least likely to leave, and leaving is cheap near the end.
 func (s *Solver) adopt(x, grad []float64) {
 	s.marks, s.queue = s.marks[:0], s.queue[:0]
@@ -114,15 +111,17 @@ func (s *Solver) adopt(x, grad []float64) {
 	active := s.batch
 	clear(active)
 	for p, j := range s.factor.Index {
-		if active[j] = 1; x[j] == 0 {
+		active[j] = 1
+		if s.isResting(j, x[j]) {
 			s.marks = append(s.marks, p)
 		}
 	}
 	s.factor.Remove(s.Gram, s.marks)
 	for j, v := range x {
-		if !(s.Gram[j][j] > 0) {
-			x[j], grad[j] = 0, 0 // A zero column.
-		} else if v != 0 && active[j] == 0 {
+		switch {
+		case !(s.Gram[j][j] > 0): // A zero column is left to the penalty.
+			x[j], grad[j] = s.scalars[j].Clamp(s.scalars[j].Center), 0
+		case active[j] == 0 && !s.isResting(j, v):
 			s.queue = append(s.queue, ranked{-v * v * s.Gram[j][j], j})
 		}
 	}
@@ -134,24 +133,34 @@ func (s *Solver) adopt(x, grad []float64) {
 	s.factor.Append(s.Gram, s.batch)
 }
 
-// enter moves violators off zero, worst first, and reports whether there were any.
-func (s *Solver) enter(x, grad []float64, lambda, slack float64) bool {
+// enter moves violators off their kinks, worst first, and reports whether there were any.
+func (s *Solver) enter(x, grad []float64, slack float64) (moved bool) {
 	s.queue, s.batch = s.queue[:0], s.batch[:0]
 	for j, g := range grad {
-		if v := math.Abs(g) - lambda; x[j] == 0 && v > slack && s.Gram[j][j] > 0 {
-			s.queue = append(s.queue, ranked{-v * v / s.Gram[j][j], j})
+		// The first test is the quick one, and rules out nearly all.
+		if scalar := &s.scalars[j]; (math.Abs(g) > scalar.L1 || x[j] != scalar.Center) && s.isResting(j, x[j]) {
+			if v := scalar.Violation(x[j], g); math.Abs(v) > slack && s.Gram[j][j] > 0 {
+				s.queue = append(s.queue, ranked{-v * v / s.Gram[j][j], j})
+			}
 		}
 	}
 	s.sortQueue()
 	room := 8 + len(s.factor.Index)/2
 	for _, r := range s.queue {
-		j := r.at
-		v := terms.Shrink(-grad[j], lambda)
-		if move := v / s.Gram[j][j]; math.Abs(v) > slack && move != 0 && len(s.batch) < room {
-			x[j], s.batch = move, append(s.batch, j)
-			linalg.Axpy(grad, move, s.Gram[j])
+		j, scalar := r.at, &s.scalars[r.at]
+		if len(s.batch) == room {
+			break
+		}
+		next := scalar.Minimum(x[j], grad[j], s.Gram[j][j])
+		if math.Abs(scalar.Violation(x[j], grad[j])) <= slack || next == x[j] {
+			continue
+		}
+		linalg.Axpy(grad, next-x[j], s.Gram[j])
+		x[j], moved = next, true
+		if !s.isResting(j, next) {
+			s.batch = append(s.batch, j)
 		}
 	}
 	s.factor.Append(s.Gram, s.batch)
-	return len(s.batch) > 0
+	return moved
 }

@@ -25,14 +25,15 @@ type Peer struct {
 
 // The peers.
 var (
-	Sklearn = Peer{"sklearn", "scikit-learn", "lasso_descent.py"}
-	Lars    = Peer{"lars", "LassoLars", "lasso_lars.py"}
-	Glmnet  = Peer{"glmnet", "glmnet", "lasso_glmnet.R"}
-	NumPy   = Peer{"numpy", "NumPy", "numpy_blas.py"}
-	TAO     = Peer{"tao", "TAO", "boxqp_tao.py"}
-	LBFGSB  = Peer{"lbfgsb", "L-BFGS-B", "boxqp_lbfgsb.py"}
+	Sklearn   = Peer{"sklearn", "scikit-learn", "lasso_descent.py"}
+	Lars      = Peer{"lars", "LassoLars", "lasso_lars.py"}
+	Glmnet    = Peer{"glmnet", "glmnet", "lasso_glmnet.R"}
+	Liblinear = Peer{"liblinear", "liblinear", "logistic_liblinear.py"}
+	NumPy     = Peer{"numpy", "NumPy", "numpy_blas.py"}
+	TAO       = Peer{"tao", "TAO", "boxqp_tao.py"}
+	LBFGSB    = Peer{"lbfgsb", "L-BFGS-B", "boxqp_lbfgsb.py"}
 
-	All = []Peer{Sklearn, Lars, Glmnet, NumPy, TAO, LBFGSB}
+	All = []Peer{Sklearn, Lars, Glmnet, Liblinear, NumPy, TAO, LBFGSB}
 )
 
 // Program is a peer that was found.

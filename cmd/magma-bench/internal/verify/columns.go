@@ -61,9 +61,9 @@ func residual(a linalg.Matrix, b, x []float64) []float64 {
 	return r
 }
 
-// largest returns the greatest |a_j'r| / weights[j], over the weights above 0.
-func largest(a linalg.Matrix, r, weights []float64) float64 {
-	top, c := 0.0, newColumns(a)
+// products returns a_j'r / weights[j], for the weights above 0.
+func products(a linalg.Matrix, r, weights []float64) (all []float64) {
+	c := newColumns(a)
 	for j, weight := range weights {
 		if weight > 0 {
 			rows, values := c.get(j)
@@ -71,8 +71,16 @@ func largest(a linalg.Matrix, r, weights []float64) float64 {
 			for k, i := range rows {
 				product += values[k] * r[i]
 			}
-			top = max(top, math.Abs(product)/weight)
+			all = append(all, product/weight)
 		}
+	}
+	return all
+}
+
+// largest returns the greatest of those products in size.
+func largest(a linalg.Matrix, r, weights []float64) (top float64) {
+	for _, product := range products(a, r, weights) {
+		top = max(top, math.Abs(product))
 	}
 	return top
 }

@@ -1,4 +1,4 @@
-# LASSO by glmnet. A solve cannot be interrupted, so at the cap it is killed.
+# Penalised regression by glmnet. A solve cannot be interrupted, so at the cap it is killed.
 suppressMessages(library(glmnet))
 args <- commandArgs(trailingOnly = TRUE)
 if (length(args) == 0) {
@@ -28,7 +28,13 @@ if (file.exists(npy("ptr"))) {
 }
 b <- load("b")
 standardize <- numbers[["standardize"]] != 0
-glmnet.control(fdev = 0, devmax = 1) # Never end a path early.
+family <- c("gaussian", "binomial", "poisson")[numbers[["family"]] + 1]
+# glmnet scales a Gaussian response to size 1 and its lambda along with it, which rescales a
+# ridge but not an l1 norm. These weights undo that.
+size <- if (family == "gaussian") sqrt(mean((b - if (standardize) mean(b) else 0)^2)) else 1
+l1 <- 1 - numbers[["ridge"]]
+l2 <- numbers[["ridge"]] * size
+glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000) # Never end a path or a point early.
 
 solve <- function(tolerance, variant) {
   lambda <- numbers[["lambda"]]
@@ -37,7 +43,8 @@ solve <- function(tolerance, variant) {
     lambda <- exp(seq(log(numbers[["lambda_max"]]), log(lambda), length.out = steps))
   }
   fit <- glmnet(a, b,
-    lambda = lambda / rows, standardize = standardize, intercept = standardize, thresh = tolerance,
+    family = family, alpha = l1 / (l1 + l2), lambda = (l1 + l2) * lambda / rows,
+    standardize = standardize, intercept = standardize, thresh = tolerance,
     maxit = 2e9, type.gaussian = if (grepl("covariance", variant)) "covariance" else "naive"
   )
   as.numeric(fit$beta[, ncol(fit$beta)])

@@ -1,0 +1,57 @@
+package linear
+
+import (
+	"math"
+
+	"github.com/magma-opt/magma/framework/linalg"
+)
+
+// bracket holds the minimum of a convex function of one variable, for Newton's
+// method with bisection as its safeguard (as rtsafe in Numerical Recipes). Either
+// end may be infinite.
+type bracket struct {
+	low, high float64
+	last      float64 // the length of the last step; 0 before the first
+}
+
+// narrow takes in the derivatives at t, and returns the next point to try.
+func (b *bracket) narrow(t, slope, curvature float64) (next float64) {
+	if slope < 0 {
+		b.low = t
+	} else {
+		b.high = t
+	}
+	step := -slope / curvature
+	closed := linalg.IsFinite(b.high - b.low)
+	// Far up an exponential, Newton's steps are all of one length.
+	converging := b.last == 0 || math.Abs(step) <= b.last/2
+	next = t + step
+	switch {
+	case closed && !(converging && b.low <= next && next <= b.high):
+		next = b.middle()
+	case !closed && !(converging && math.Abs(step) <= b.stride(t)):
+		next = t - math.Copysign(max(2*b.last, min(b.stride(t), finiteOr(math.Abs(step), math.Inf(1)))), slope)
+	}
+	b.last = math.Abs(next - t)
+	return next
+}
+
+// stride is the longest step towards an open end: a flat function would otherwise
+// send the point anywhere.
+func (b *bracket) stride(t float64) float64 { return 8 * max(1, math.Abs(t), b.last) }
+
+// middle is geometric where the ends are of very different sizes.
+func (b *bracket) middle() float64 {
+	const wide = 16
+	if b.low >= 0 && b.high > wide*b.low {
+		return max(b.high/wide, math.Sqrt(b.low*b.high))
+	}
+	return b.low + (b.high-b.low)/2
+}
+
+func finiteOr(v, otherwise float64) float64 {
+	if linalg.IsFinite(v) {
+		return v
+	}
+	return otherwise
+}

@@ -1,0 +1,131 @@
+package linear
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/terms"
+)
+
+// Line is the objective of a model along x + t d. Once it is set, a value of t costs
+// no product with A. The zero value works, and keeps its memory.
+type Line struct {
+	model   *Model
+	fit     *Fit
+	penalty terms.Penalty
+	x, d, q []float64
+	trial   []float64
+
+	// The derivatives of f at 0.
+	slope, curvature float64
+}
+
+// Point is the objective at one place on a Line.
+type Point struct {
+	// Step is t, and Rise is F there less F at 0.
+	Step, Rise float64
+	// Slope is that from the left, or at 0 from the right.
+	Slope, Curvature float64
+}
+
+// Set keeps its arguments. fit is at x, and q is the change of its Z for a step of 1.
+func (l *Line) Set(m *Model, fit *Fit, x, d, q []float64) {
+	l.model, l.fit, l.penalty, l.x, l.d, l.q = m, fit, m.Term.Near(x), x, d, q
+	l.slope, l.curvature = linalg.Dot(fit.Slope, q), WeightedDot(fit.Curvature, q, q)
+}
+
+// WeightedDot returns the sum of w u v. A nil w is ones.
+func WeightedDot(w, u, v []float64) (sum float64) {
+	if w == nil {
+		return linalg.Dot(u, v)
+	}
+	var buffer [256]float64
+	for from := 0; from < len(u); from += len(buffer) {
+		to := min(from+len(buffer), len(u))
+		sum += linalg.Dot(floats.MulTo(buffer[:to-from], w[from:to], u[from:to]), v[from:to])
+	}
+	return sum
+}
+
+// At returns the objective at t. Its Rise keeps its digits however short the step.
+func (l *Line) At(t float64) Point {
+	// A difference of values this near their rounding error is worse than the trapezoid rule.
+	const margin = 1e4
+	p := Point{Step: t}
+	p.Rise, p.Slope, p.Curvature = l.penalty.Along(l.x, l.d, t)
+	if _, exact := l.model.Term.(terms.Penalty); !exact && t != 0 {
+		l.trial = floats.AddScaledTo(linalg.Resize(l.trial, len(l.x)), l.x, t, l.d)
+		before := l.model.Term.Value(l.x)
+		if rise := l.model.Term.Value(l.trial) - before; math.Abs(rise) > margin*epsilon*math.Abs(before) {
+			near := l.model.Term.Near(l.trial)
+			_, p.Slope, p.Curvature = near.Along(l.x, l.d, t)
+			p.Rise, l.penalty = rise, l.model.Term.Near(l.x)
+		}
+	}
+	slope, curvature := l.slope+t*l.curvature, l.curvature
+	rise := t * (l.slope + slope) / 2
+	if !l.model.IsQuadratic() && t != 0 {
+		var value float64
+		value, slope, curvature = l.fit.along(l.model, l.q, t)
+		rise = t * (l.slope + slope) / 2
+		if !(math.Abs(value-l.fit.Value) <= margin*l.fit.noise) {
+			rise = value - l.fit.Value
+		}
+	}
+	p.Rise, p.Slope, p.Curvature = p.Rise+rise, p.Slope+slope, p.Curvature+curvature
+	return p
+}
+
+// Tie returns the rise that is lost in the rounding of F.
+func (l *Line) Tie() float64 { return 4 * epsilon * math.Abs(l.fit.Value+l.model.Term.Value(l.x)) }
+
+// WholeOrBest returns the step 1 if that does not raise F, since a coarse answer's zeros
+// are exact only there, and otherwise the best shorter one.
+func (l *Line) WholeOrBest() float64 {
+	if l.At(1).Rise <= l.Tie() {
+		return 1
+	}
+	return l.Minimum(1).Step
+}
+
+// Minimum returns a point near the best with a step of at most longest, which is 1 or
+// more. A step of 1 or of longest is preferred, since only there do variables land
+// exactly on their kinks. The step is 0 if the line does not descend.
+func (l *Line) Minimum(longest float64) Point {
+	const (
+		trials = 60
+		// The shares of the first slope that count as level, at 1 and elsewhere.
+		nearlyLevel, level = 0.1, 0.01
+		// A bracket this narrow holds a kink.
+		narrow = 1e-3
+	)
+	best := l.At(0)
+	first := best.Slope
+	if !(first < 0) {
+		return best
+	}
+	b := bracket{low: 0, high: math.Inf(1)}
+	t, enough := 1.0, nearlyLevel
+	for range trials {
+		p := l.At(t)
+		if !linalg.IsFinite(p.Rise) || math.IsNaN(p.Slope) {
+			p.Rise, p.Slope = math.Inf(1), math.Inf(1)
+		}
+		if p.Rise < best.Rise {
+			best = p
+		}
+		if p.Rise < 0 && (math.Abs(p.Slope) <= -enough*first || p.Slope < 0 && t == longest) {
+			return p
+		}
+		t, enough = min(b.narrow(t, p.Slope, p.Curvature), longest), level
+		if l.model.IsQuadratic() && math.IsInf(b.high, 1) && p.Curvature > 0 {
+			t = min(p.Step-p.Slope/p.Curvature, longest) // Its Newton step can be trusted at any length.
+		}
+		if b.high-b.low <= narrow*b.low {
+			break
+		}
+	}
+	return best
+}

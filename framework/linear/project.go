@@ -1,0 +1,187 @@
+package linear
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/terms"
+)
+
+// A dual point may need given products with some columns S: 0 for those without a
+// penalty. The nearest u that has them, as the conjugate of the loss measures
+// distance, is u + H A_S d for the Newton step d on S, with H the rows' curvatures.
+
+// projector finds that step by conjugate gradients on the columns themselves. The
+// Gram matrix only preconditions them, so its squared condition number costs
+// iterations, and no accuracy.
+type projector struct {
+	columns []int // that the preconditioner is for, if the curvatures never change
+	factor  linalg.Cholesky
+	kept    []int     // the places of the columns in the factor
+	squares []float64 // the diagonal of the Gram matrix
+	inOrder []float64
+}
+
+// maxFactored is the most columns whose Gram matrix is formed. Beyond it, its diagonal serves.
+const maxFactored = 4096
+
+func (p *projector) prepare(a linalg.Matrix, curvature []float64) {
+	_, n := a.Dims()
+	p.factor.Reset()
+	if n > maxFactored {
+		_, p.squares = linalg.WeightedMoments(a, curvature)
+		return
+	}
+	gram := make([][]float64, n)
+	for k := range gram {
+		gram[k] = make([]float64, n)
+	}
+	linalg.WeightedGram(gram, a, curvature, 0)
+	p.squares, p.kept = make([]float64, n), p.kept[:0]
+	for k, row := range gram {
+		p.squares[k] = row[k]
+		if row[k] > 0 {
+			p.kept = append(p.kept, k)
+		}
+	}
+	p.factor.Append(gram, p.kept)
+}
+
+func (p *projector) precondition(dst, v []float64) {
+	clear(dst)
+	if len(v) > maxFactored {
+		for k, square := range p.squares {
+			if square > 0 {
+				dst[k] = v[k] / square
+			}
+		}
+		return
+	}
+	p.inOrder = p.inOrder[:0]
+	for _, k := range p.kept {
+		p.inOrder = append(p.inOrder, v[k])
+	}
+	p.factor.Solve(p.inOrder)
+	for i, k := range p.kept {
+		dst[k] = p.inOrder[i]
+	}
+}
+
+// project returns a copy of u whose products with the given columns are -slopes, or 0
+// if that is nil, with the fall of f that the Newton step promises.
+func (l *Level) project(u []float64, columns []int, slopes []float64) (moved []float64, fall float64) {
+	const (
+		factoredSteps, diagonalSteps = 30, 2000
+		// A slope under this share of its terms is rounding, and so is such a product with A.
+		noise = 16 * epsilon
+	)
+	p, h, some := &l.dual.projector, l.fit.Curvature, l.model
+	some.A = l.model.A.SelectColumns(columns)
+	a := some.A
+	if some.Intercept {
+		mean, _ := some.ColumnMeans(h)
+		a = linalg.Center(a, mean, linalg.Filled(len(mean), 1))
+	}
+	if !l.model.IsQuadratic() || !slices.Equal(columns, p.columns) {
+		p.prepare(a, h)
+		p.columns = slices.Clone(columns)
+	}
+	u = slices.Clone(u)
+	miss, q := make([]float64, len(columns)), make([]float64, len(u))
+	refresh := func() {
+		a.MulTransVec(miss, u)
+		linalg.Axpy(miss[:len(slopes)], 1, slopes)
+	}
+	refresh()
+	var cg linalg.ConjugateGradients
+	cg.Start(miss, func(dst, v []float64) {
+		a.MulVec(q, v)
+		if h != nil {
+			floats.Mul(q, h)
+		}
+		a.MulTransVec(dst, q)
+	}, p.precondition)
+	steps := factoredSteps
+	if len(columns) > maxFactored {
+		steps = diagonalSteps
+	}
+	sizeOfU := linalg.Norm(u) * math.Sqrt(float64(len(u))/totalOf(h, len(u)))
+	for k := 0; k < steps && cg.Next(); k++ {
+		size := math.Sqrt(WeightedDot(p.squares, cg.Direction, cg.Direction))
+		if !(cg.Energy > noise*size*sizeOfU && cg.Curvature > 0) {
+			break
+		}
+		linalg.Axpy(u, cg.Energy/cg.Curvature, q)
+		fall += cg.Advance(nil)
+		refresh()
+	}
+	return u, fall
+}
+
+// totalOf sums the curvatures of some rows, which are ones if nil.
+func totalOf(curvature []float64, rows int) float64 {
+	if curvature == nil {
+		return float64(rows)
+	}
+	return floats.Sum(curvature)
+}
+
+// projectedGap is gap for the projection of u.
+func (l *Level) projectedGap(p *terms.Penalty, x, u []float64, columns []int, slopes []float64) float64 {
+	moved, fall := l.project(u, columns, slopes)
+	l.dual.fall = fall
+	l.keepInDomain(moved, u)
+	if drift := floats.Sum(moved) - floats.Sum(u); l.model.Intercept && math.Abs(drift) > orthogonal*floats.Norm(u, 1) {
+		return l.gapAt(0, x, u)
+	}
+	atu := make([]float64, len(x))
+	l.model.A.MulTransVec(atu, moved)
+	return l.gap(p, x, moved, atu)
+}
+
+// keepInDomain undoes the move of each row that has crossed 0 to where the conjugate
+// is infinite. No scale would bring it back.
+func (l *Level) keepInDomain(moved, u []float64) {
+	m := &l.model
+	l.dual.pass.run(m, func(s *stretch) {
+		copy(s.z, s.of(moved))
+		s.unweigh(m, s.z)
+		m.Loss.Conjugate(s.value, s.z, s.of(m.B))
+		for k, value := range s.value {
+			if i := s.from + k; math.IsInf(value, 1) && moved[i]*u[i] <= 0 {
+				moved[i] = 0
+			}
+		}
+	})
+}
+
+// isRoundingBound reports whether the penalty is so light that rounding x to float64 may
+// alone be what makes the slope of the loss infeasible.
+func (l *Level) isRoundingBound(p *terms.Penalty, x []float64, gap, f float64) bool {
+	const smallGap, margin = 1e-9, 10
+	if !(gap > smallGap*math.Abs(f)) || len(p.L2) > 0 {
+		return false
+	}
+	weight := p.Value(x) / floats.Norm(x, 1)
+	return gap*weight < margin*epsilon*l.dual.firstSlope*math.Abs(f)
+}
+
+// polishedGap gives u its optimal products with all the columns in use.
+func (l *Level) polishedGap(p *terms.Penalty, x, u []float64) float64 {
+	var face terms.Face
+	face.Set(p, x, make([]float64, len(x)))
+	var columns []int
+	var slopes []float64
+	for j, slope := range face.Slope {
+		if !face.IsHeld(j) {
+			columns, slopes = append(columns, j), append(slopes, slope)
+		}
+	}
+	if len(columns) == 0 || len(columns) > maxFactored {
+		return math.Inf(1)
+	}
+	return l.projectedGap(p, x, u, columns, slopes)
+}

@@ -1,0 +1,91 @@
+package linear
+
+import (
+	"github.com/magma-opt/magma/framework/linalg"
+)
+
+// pass goes over the rows of a model on all threads, a stretch at a time. The blocks
+// depend on the number of rows alone, so the sums do not depend on the threads.
+type pass struct {
+	model  *Model
+	visit  func(s *stretch)
+	blocks []stretch
+}
+
+// stretch is some rows, with room for what the loss makes of them.
+type stretch struct {
+	from, to                   int
+	z, value, slope, curvature []float64
+	sums                       [4]float64
+
+	space []float64
+}
+
+const (
+	stretchRows = 512  // keep their vectors in the first-level cache
+	blockRows   = 4096 // are worth a thread
+	mostBlocks  = 16
+)
+
+// run calls visit with each stretch, and returns the total of their sums.
+func (p *pass) run(m *Model, visit func(s *stretch)) (total [4]float64) {
+	p.model, p.visit = m, visit
+	p.blocks = linalg.Resize(p.blocks, min(max(len(m.B)/blockRows, 1), mostBlocks))
+	linalg.Parallel(len(p.blocks), p)
+	for b := range p.blocks {
+		for k, sum := range p.blocks[b].sums {
+			total[k] += sum
+		}
+	}
+	return total
+}
+
+// Block implements linalg.Job.
+func (p *pass) Block(b int) {
+	rows, s := len(p.model.B), &p.blocks[b]
+	end := (b + 1) * rows / len(p.blocks)
+	s.sums, s.space = [4]float64{}, linalg.Resize(s.space, 4*min(rows, stretchRows))
+	for s.from = b * rows / len(p.blocks); s.from < end; s.from = s.to {
+		s.to = min(s.from+stretchRows, end)
+		n := s.to - s.from
+		s.z, s.value, s.slope, s.curvature = s.space[:n], s.space[n:2*n], s.space[2*n:3*n], s.space[3*n:4*n]
+		p.visit(s)
+	}
+}
+
+// of returns the stretch's entries of v.
+func (s *stretch) of(v []float64) []float64 { return v[s.from:s.to] }
+
+// eval sets the weighted loss and its derivatives at z.
+func (s *stretch) eval(m *Model, z []float64) {
+	m.Loss.Eval(s.value, s.slope, s.curvature, z, s.of(m.B))
+	s.weigh(m, s.value)
+	s.weigh(m, s.slope)
+	s.weigh(m, s.curvature)
+}
+
+// weigh multiplies v by the weights. A row of weight 0 gives 0, even if it has overflowed.
+func (s *stretch) weigh(m *Model, v []float64) {
+	if m.Weights == nil {
+		return
+	}
+	for i, w := range s.of(m.Weights) {
+		v[i] *= w
+		if w == 0 {
+			v[i] = 0
+		}
+	}
+}
+
+// unweigh divides u by the weights, and clears it where they are 0.
+func (s *stretch) unweigh(m *Model, u []float64) {
+	if m.Weights == nil {
+		return
+	}
+	for i, w := range s.of(m.Weights) {
+		u[i] /= w
+		if w == 0 {
+			u[i] = 0
+		}
+	}
+}
