@@ -27,6 +27,7 @@ func (g *galleryFlags) declare(cmd *cobra.Command) {
 	flags.StringVar(&g.source.Dir, "gallery", "", "`folder` with a folder for each person, or with the person in each file's name")
 	flags.StringVar(&g.person, "person", "", "`regexp` whose first group finds the person in an image's path (default: detected)")
 	flags.StringVar(&g.source.Resize, "resize", "", "bring every image to this size, as `WxH`")
+	flags.StringSliceVar(&g.source.Exclude, "exclude", nil, "leave out the gallery's files and folders that match these `patterns`, such as '*Ambient*'")
 	g.source.Gamma = faces.DefaultGamma
 	positiveFloat(flags, &g.source.Gamma, "gamma", "raise grey values to this power, to even out the light; 1 leaves them, as in the paper")
 	positiveFloat(flags, &g.options.Lambda, "lambda", "weight of the l1 penalty")
@@ -50,7 +51,8 @@ func (g *galleryFlags) load(ctx context.Context) (gallery *faces.Gallery, descri
 	began, progress := time.Now(), display.StartProgress("gallery")
 	g.source.Progress = func(done, total int) { progress.Count("gallery", done, total, "images") }
 	gallery, err = faces.Load(ctx, g.source)
-	if progress.Close(); err != nil {
+	progress.Close()
+	if err != nil {
 		return nil, "", err
 	}
 	for _, note := range gallery.Notes {

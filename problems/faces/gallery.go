@@ -36,6 +36,8 @@ type Source struct {
 	Person *regexp.Regexp
 	// Resize, as WIDTHxHEIGHT, brings the images and the probes to that size.
 	Resize string
+	// Exclude has patterns, such as *Ambient*, for the files and folders to leave out.
+	Exclude []string
 	// Gamma, in (0, 1], is the power to which their grey values are raised. The
 	// default is DefaultGamma, and 1 leaves them as they are.
 	Gamma float64
@@ -49,7 +51,7 @@ func Load(ctx context.Context, s Source) (*Gallery, error) {
 	if !(gamma > 0 && gamma <= 1) {
 		return nil, fmt.Errorf("gamma is %v; it must be above 0 and at most 1", gamma)
 	}
-	read, err := files.ReadGallery(ctx, s.Dir, files.Options{Resize: s.Resize}, s.Progress)
+	read, err := files.ReadGallery(ctx, s.Dir, files.Options{Resize: s.Resize, ExcludeImages: s.Exclude}, s.Progress)
 	if err != nil {
 		return nil, err
 	}

@@ -89,6 +89,7 @@ func (r *request) archive(ms members, err error) (*array.Data, error) {
 	if data.Matrix, err = chosen.Load(); err != nil {
 		return nil, err
 	}
+	data.Matrix = r.turned(data.Matrix)
 	if r.name == "" && len(ms) > 1 {
 		data.Notef("read the array %q (pick another with FILE:NAME)", chosen.Name)
 	}
@@ -112,7 +113,7 @@ func (r *request) choose(ms members) (array.Member, error) {
 	// Collections keep coordinates and other dense extras beside one sparse
 	// matrix, and data sets call their features X or A.
 	plain := ms.where(func(m array.Member) bool {
-		if r.role == asRegression {
+		if r.role == asRegression || r.role == asFeatures {
 			return usable(m) && slices.Contains([]string{"a", "x", "data"}, leaf(m))
 		}
 		return usable(m) && m.Sparse && leaf(m) == "a"

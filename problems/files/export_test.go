@@ -13,11 +13,13 @@ func ReadContent(ctx context.Context, content []byte, mode byte) (linalg.Matrix,
 	if mode&64 != 0 {
 		opts.Drop = []string{"1"}
 	}
+	opts.SamplesInColumns = mode&128 != 0
 	s, err := opts.parse()
 	if err != nil {
 		return nil, err
 	}
-	r := request{settings: s, role: role(mode & 3 % 3)}
+	s.table.Mixed = mode&3 == 3
+	r := request{settings: s, role: min(role(mode&3), asRegression)}
 	data, err := r.read(ctx, &input{content: bytes.NewReader(content), size: int64(len(content)), head: content[:min(len(content), headSize)]})
 	if err != nil {
 		return nil, err

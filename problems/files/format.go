@@ -5,16 +5,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/matfile"
 	"github.com/magma-opt/magma/problems/files/internal/mtx"
 	"github.com/magma-opt/magma/problems/files/internal/npy"
+	"github.com/magma-opt/magma/problems/files/internal/parquet"
 	"github.com/magma-opt/magma/problems/files/internal/raster"
 	"github.com/magma-opt/magma/problems/files/internal/svmlight"
 	"github.com/magma-opt/magma/problems/files/internal/table"
 	"github.com/magma-opt/magma/problems/files/internal/text"
+	"github.com/magma-opt/magma/problems/files/internal/workbook"
 )
 
 // role is what a file is wanted for.
@@ -24,6 +28,7 @@ const (
 	asMatrix role = iota
 	asVector
 	asRegression
+	asFeatures // of a regression that was read from another file
 )
 
 // request is one reading of one file.
@@ -33,7 +38,8 @@ type request struct {
 	path   string
 	name   string // after the colon
 	target string
-	labels int // how many, if the vector is one of labels
+	parsed bool // whether a table's parser has checked the values and picked the columns
+	labels int  // how many, if the vector is one of labels
 }
 
 // load reads spec. Only a vector may come back as a Response with no Matrix.
@@ -58,6 +64,10 @@ func (r *request) read(ctx context.Context, in *input) (*array.Data, error) {
 		return nil, errors.New("the file is empty")
 	case in.starts(npy.Magic):
 		return r.single(func() (linalg.Matrix, error) { return npy.Read(in.content, in.size) })
+	case in.starts(parquet.Magic):
+		return r.readParquet(ctx, in)
+	case in.starts("PK\x03\x04") && workbook.Is(in.content, in.size):
+		return r.readWorkbook(ctx, in)
 	case in.starts("PK\x03\x04"), in.starts("PK\x05\x06"):
 		return r.archive(npy.Members(in.content, in.size))
 	case matfile.Is(in.head):
@@ -78,16 +88,9 @@ func (r *request) read(ctx context.Context, in *input) (*array.Data, error) {
 	case mtx.Is(source.Head):
 		return r.single(func() (linalg.Matrix, error) { return mtx.Read(ctx, source, r.AllowInf) })
 	case svmlight.Is(source.Head):
-		if r.name != "" || r.target != "" {
-			return nil, errors.New("an svmlight file has no names to pick from: its labels are the response")
-		}
-		data, err := svmlight.Read(ctx, source, r.SvmlightBase)
-		if err == nil && r.role == asVector {
-			data.Matrix = nil
-		}
-		return data, err
+		return r.readSvmlight(ctx, source)
 	// These could pass for tables, with their headers as numbers.
-	case hasSuffix(r.path, ".mtx", ".mtx.gz", ".mtx.bz2"):
+	case hasSuffix(r.path, ".mtx", ".mtx.gz", ".mtx.bz2", ".mtx.xz", ".mtx.zst"):
 		return nil, errors.New("the file does not start with a %%MatrixMarket banner")
 	case hasSuffix(r.path, ".pbm", ".pgm", ".ppm", ".pnm"):
 		return nil, raster.ErrNotImage
@@ -101,37 +104,93 @@ func (r *request) single(read func() (linalg.Matrix, error)) (*array.Data, error
 		return nil, fmt.Errorf("the file holds one array, with no name; leave out :%s", r.name)
 	}
 	m, err := read()
-	return &array.Data{Matrix: m}, err
+	if err != nil {
+		return nil, err
+	}
+	return &array.Data{Matrix: r.turned(m)}, nil
 }
 
-func (r *request) readTable(ctx context.Context, source *text.Source) (*array.Data, error) {
-	o := r.table
-	if r.labels > 0 && r.name == "" {
-		labels, err := table.ReadLabels(ctx, source, r.labels, o)
-		return &array.Data{Labels: labels}, err
+func (r *request) readSvmlight(ctx context.Context, source *text.Source) (*array.Data, error) {
+	if r.name != "" || r.target != "" {
+		return nil, errors.New("an svmlight file has no names to pick from: its labels are the response")
 	}
+	if r.SamplesInColumns && r.role != asMatrix {
+		return nil, errors.New("an svmlight file has a sample on each line; leave out --transpose")
+	}
+	data, err := svmlight.Read(ctx, source, r.SvmlightBase)
+	if err != nil {
+		return nil, err
+	}
+	switch r.role {
+	case asVector:
+		data.Matrix = nil
+	case asMatrix:
+		data.Matrix = r.turned(data.Matrix)
+	case asFeatures:
+		err = widen(data, r.table.Like)
+	}
+	return data, err
+}
+
+// tableOptions hands the choice of columns over to a table's parser.
+func (r *request) tableOptions() table.Options {
+	r.parsed = true
+	o := r.table
 	o.Only, o.Vector = r.name, r.role == asVector
 	if r.role == asRegression {
 		o.Target = &r.target
 	}
-	data, err := table.Read(ctx, source, o)
-	r.Drop = nil // The parser has left them out.
+	return o
+}
+
+func (r *request) readTable(ctx context.Context, source *text.Source) (*array.Data, error) {
+	if r.labels > 0 && r.name == "" {
+		labels, err := table.ReadLabels(ctx, source, r.labels, r.table)
+		return &array.Data{Labels: labels}, err
+	}
+	return table.Read(ctx, source, r.tableOptions())
+}
+
+func (r *request) readWorkbook(ctx context.Context, in *input) (*array.Data, error) {
+	sheet, err := workbook.Read(ctx, in.content, in.size, r.name)
+	if err != nil {
+		return nil, err
+	}
+	r.name, r.table.Delimiter, r.table.Decimal = sheet.Column, ',', '.'
+	data, err := r.readTable(ctx, text.Of(sheet.CSV))
+	if sheet.Note == "" {
+		return data, err
+	} else if err != nil {
+		return nil, fmt.Errorf("%w; %s", err, sheet.Note)
+	}
+	data.Notef("%s", sheet.Note)
+	return data, nil
+}
+
+func (r *request) readParquet(ctx context.Context, in *input) (*array.Data, error) {
+	if r.SamplesInColumns && r.role != asMatrix {
+		return nil, errors.New("--transpose cannot find a response in a Parquet file; save the table with a sample in each row, or as CSV")
+	}
+	columns, rows, err := parquet.Columns(in.content, in.size)
+	if err != nil {
+		return nil, err
+	}
+	data, err := table.ReadTyped(ctx, columns, rows, r.tableOptions())
+	if err == nil && r.SamplesInColumns {
+		data.Matrix, data.Names = r.turned(data.Matrix), nil
+	}
 	return data, err
 }
 
-// finish checks the values, and takes the response and the dropped columns
-// out of a matrix whose parser did not.
+// finish does for a bare matrix what a table's parser has done for a table.
 func (r *request) finish(data *array.Data) error {
-	if data.Matrix == nil {
+	if data.Matrix == nil || r.parsed {
 		return nil
 	}
 	if err := r.checkValues(data.Matrix); err != nil {
 		return err
 	}
-	if needsTarget := r.role == asRegression && data.Response == nil; needsTarget || len(r.Drop) > 0 {
-		return r.splitColumns(data, needsTarget)
-	}
-	return nil
+	return r.splitColumns(data)
 }
 
 func (r *request) checkValues(m linalg.Matrix) error {
@@ -141,20 +200,31 @@ func (r *request) checkValues(m linalg.Matrix) error {
 	if _, ok := m.(*linalg.Bytes); ok {
 		return nil
 	}
-	if i, j, found := linalg.FindNonFinite(m, r.AllowInf); found {
-		return fmt.Errorf("row %d, column %d (counting from 1): %w", i+1, j+1, text.Check(m.At(i, j), r.AllowInf))
+	i, j, found := linalg.FindNonFinite(m, r.AllowInf)
+	if !found {
+		return nil
 	}
-	return nil
+	if dense, ok := m.(*linalg.Dense); ok && r.table.Mixed {
+		// NaN is a gap, so only an infinity is at fault.
+		values, order := dense.Raw()
+		k := slices.IndexFunc(values, func(v float64) bool { return math.IsInf(v, 0) })
+		if k < 0 {
+			return nil
+		}
+		rows, cols := m.Dims()
+		i, j = k/cols, k%cols
+		if order == linalg.ColMajor {
+			i, j = k%rows, k/rows
+		}
+	}
+	return fmt.Errorf("row %d, column %d (counting from 1): %w", i+1, j+1, text.Check(m.At(i, j), r.AllowInf))
 }
 
 // foreigners are formats that people bring and that cannot be read.
 var foreigners = []struct{ magic, advice string }{
 	{"\x89HDF\r\n", "an HDF5 file; save the array as .npy, or from MATLAB with -v7"},
-	{"\xd0\xcf\x11\xe0", "an Excel workbook; save the sheet as CSV"},
-	{"PAR1\x15", "a Parquet file; save the table as CSV or .npy"},
+	{"\xd0\xcf\x11\xe0", "an Excel workbook that is old (.xls) or has a password; save it as plain .xlsx or CSV"},
 	{"ARROW1\x00", "an Arrow file; save the table as CSV or .npy"},
-	{"\xfd7zXZ\x00", "compressed with xz; unpack it, or use gzip or bzip2"},
-	{"\x28\xb5\x2f\xfd", "compressed with zstd; unpack it, or use gzip or bzip2"},
 	{"RDX2\n", "an R data file; save the table with write.csv"},
 	{"RDX3\n", "an R data file; save the table with write.csv"},
 	{"X\n\x00\x00", "an R data file; save the table with write.csv"},
@@ -177,13 +247,13 @@ func foreign(head []byte) error {
 	return nil
 }
 
-// notText names binary content, which may have come out of gzip or bzip2.
+// notText names binary content, which may have come out of a compressed file.
 func notText(head []byte) error {
-	if bytes.HasPrefix(head, []byte(npy.Magic)) || bytes.HasPrefix(head, []byte("PK")) || matfile.Is(head) || raster.Is(head) {
-		return errors.New("only text formats are read through gzip or bzip2; unpack this file first")
+	if bytes.HasPrefix(head, []byte(npy.Magic)) || bytes.HasPrefix(head, []byte("PK")) || bytes.HasPrefix(head, []byte(parquet.Magic)) || matfile.Is(head) || raster.Is(head) {
+		return errors.New("only text formats are read through gzip, bzip2, xz or zstd; unpack this file first")
 	}
 	if err := foreign(head); err != nil {
 		return err
 	}
-	return errors.New("the content is binary, and not .npy, .npz, a MAT-file or an image")
+	return errors.New("the content is binary, and not .npy, .npz, .xlsx, Parquet, a MAT-file or an image")
 }

@@ -23,6 +23,7 @@ func fuzz(f *testing.F, seeds []example, wrap func([]byte) []byte) {
 	f.Cleanup(func() { limit.Fit = fit })
 	for _, e := range seeds {
 		f.Add([]byte(e.content), byte(0))
+		f.Add([]byte(e.content), byte(3))
 	}
 	f.Fuzz(func(t *testing.T, content []byte, mode byte) {
 		if wrap != nil {
@@ -38,7 +39,7 @@ func fuzz(f *testing.F, seeds []example, wrap func([]byte) []byte) {
 		if sparse, ok := m.(*linalg.Sparse); ok {
 			succeeded(t, sparse.Validate())
 		}
-		if m != nil {
+		if mayHaveGaps := mode&3 == 3; m != nil && !mayHaveGaps {
 			if i, j, found := linalg.FindNonFinite(m, false); found {
 				t.Fatalf("entry (%d, %d) is %v", i, j, m.At(i, j))
 			}

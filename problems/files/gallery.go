@@ -42,9 +42,16 @@ func ReadGallery(ctx context.Context, dir string, opts Options, progress func(do
 	if len(opts.Drop) > 0 {
 		return nil, about(dir, errors.New("--drop is for the columns of a file, not for a folder of images"))
 	}
+	if opts.SamplesInColumns {
+		return nil, about(dir, errors.New("--transpose is for a file, not for a folder of images"))
+	}
 	f := &folder{settings: s, dir: dir}
 	if err := f.walk(ctx, "", nil); err != nil {
 		return nil, err
+	}
+	excluded, err := f.exclude()
+	if err != nil {
+		return nil, about(dir, err)
 	}
 	if err := f.inspect(ctx); err != nil {
 		return nil, err
@@ -53,10 +60,17 @@ func ReadGallery(ctx context.Context, dir string, opts Options, progress func(do
 	if len(f.images) == 0 {
 		return nil, about(dir, fmt.Errorf("the folder holds no PGM, PPM, PNG, JPEG, GIF, BMP or TIFF images (%d other files)", g.Skipped))
 	}
-	if s.width == 0 {
-		if g.Width, g.Height, err = f.commonSize(); err != nil {
-			return nil, about(dir, err)
-		}
+	if excluded > 0 {
+		g.Notes = append(g.Notes, fmt.Sprintf("left out %s by --exclude", text.Count(excluded, "file")))
+	}
+	sizes := f.sizes()
+	switch {
+	case s.width == 0 && sizes.odd != nil:
+		return nil, about(dir, fmt.Errorf("%v or, if they belong with the rest, use --resize %dx%d", sizes, sizes.width, sizes.height))
+	case s.width == 0:
+		g.Width, g.Height = sizes.width, sizes.height
+	case sizes.fewAreOdd():
+		g.Notes = append(g.Notes, fmt.Sprintf("%v if they do not belong with the rest", sizes))
 	}
 	if g.A, err = f.matrix(ctx, g.Width*g.Height, progress); err != nil {
 		return nil, err
@@ -182,30 +196,6 @@ func (f *folder) inspect(ctx context.Context) error {
 		return p.Width == 0
 	})
 	return err
-}
-
-// commonSize returns the size of all images, or names those that differ from most.
-func (f *folder) commonSize() (width, height int, err error) {
-	counts := map[[2]int]int{}
-	var common [2]int
-	for _, p := range f.images {
-		size := [2]int{p.Width, p.Height}
-		if counts[size]++; counts[size] > counts[common] {
-			common = size
-		}
-	}
-	width, height = common[0], common[1]
-	var odd []string
-	for _, p := range f.images {
-		if p.Width != width || p.Height != height {
-			odd = append(odd, fmt.Sprintf("%s is %dx%d", p.name, p.Width, p.Height))
-		}
-	}
-	if odd != nil {
-		err = fmt.Errorf("%d of %d images are %dx%d, but %s; remove the others, or use --resize %[3]dx%[4]d",
-			counts[common], len(f.images), width, height, text.List(odd, 5))
-	}
-	return width, height, err
 }
 
 // decoders returns how many images can be decoded at once, in the memory that a

@@ -2,6 +2,7 @@ package files
 
 import (
 	"fmt"
+	"path"
 	"strconv"
 	"strings"
 
@@ -22,6 +23,13 @@ type Options struct {
 	SvmlightBase *int     `param:"svmlight-base" help:"index of the first column of an svmlight file: 0 or 1 (default: detected)"`
 	Resize       string   `param:"resize" help:"bring every image to WIDTHxHEIGHT"`
 
+	// SamplesInColumns transposes a matrix or a table as it is read. The other
+	// options apply to the result. Messages call it --transpose.
+	SamplesInColumns bool
+	// ExcludeImages has patterns, such as *Ambient*, for the files and folders
+	// to leave out of a gallery. Messages call it --exclude.
+	ExcludeImages []string
+
 	// AllowInf lets infinite values through, as bounds need. NaN never passes.
 	AllowInf bool
 }
@@ -40,7 +48,7 @@ var (
 )
 
 func (o Options) parse() (*settings, error) {
-	s := &settings{Options: o, table: table.Options{Drop: o.Drop, SkipLines: o.SkipLines, AllowInf: o.AllowInf}}
+	s := &settings{Options: o, table: table.Options{Drop: o.Drop, SkipLines: o.SkipLines, AllowInf: o.AllowInf, Transpose: o.SamplesInColumns}}
 	var ok bool
 	if s.table.Header, ok = headers[strings.ToLower(o.Header)]; !ok {
 		return nil, fmt.Errorf("--header must be yes, no or auto, not %q", o.Header)
@@ -59,6 +67,11 @@ func (o Options) parse() (*settings, error) {
 	}
 	if base := o.SvmlightBase; base != nil && *base != 0 && *base != 1 {
 		return nil, fmt.Errorf("--svmlight-base must be 0 or 1, not %d", *base)
+	}
+	for _, pattern := range o.ExcludeImages {
+		if _, err := path.Match(pattern, ""); err != nil {
+			return nil, fmt.Errorf("--exclude: %q is not a pattern such as *Ambient*", pattern)
+		}
 	}
 	if o.Resize != "" {
 		width, height, _ := strings.Cut(strings.ToLower(o.Resize), "x")

@@ -8,7 +8,6 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/array"
-	"github.com/magma-opt/magma/problems/files/internal/table"
 )
 
 // Data is a matrix as a file gave it.
@@ -20,6 +19,20 @@ type Data struct {
 	Names []string
 	// Notes says what was assumed or skipped. Show them to the user.
 	Notes []string
+	// EmptyRows has, for each run of empty rows that was skipped in a table, the
+	// number of rows above it.
+	EmptyRows []int
+}
+
+func dataOf(data *array.Data) Data {
+	return Data{A: data.Matrix, Names: data.Names, Notes: data.Notes, EmptyRows: data.EmptyRows}
+}
+
+// Vector is a vector as a file gave it. Notes and EmptyRows are as in [Data].
+type Vector struct {
+	Values    []float64
+	Notes     []string
+	EmptyRows []int
 }
 
 // Regression is a matrix of features with their response.
@@ -48,14 +61,25 @@ func ReadMatrix(ctx context.Context, spec string, opts Options) (*Data, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Data{data.Matrix, data.Names, data.Notes}, nil
+	return new(dataOf(data)), nil
 }
 
 // ReadVector reads an array of shape n, n x 1 or 1 x n, a table of one column
 // with or without row names, an svmlight file's labels, or an image's pixels
-// row by row with unit norm. It ignores opts.Drop, which is for the matrix.
+// row by row with unit norm. It ignores opts.Drop and opts.SamplesInColumns,
+// which are for the matrix.
 func ReadVector(ctx context.Context, spec string, opts Options) ([]float64, error) {
-	opts.Drop = nil
+	v, err := ReadVectorWithNotes(ctx, spec, opts)
+	if err != nil {
+		return nil, err
+	}
+	return v.Values, nil
+}
+
+// ReadVectorWithNotes is [ReadVector] for a caller that can show what was assumed.
+// Each note starts with spec.
+func ReadVectorWithNotes(ctx context.Context, spec string, opts Options) (*Vector, error) {
+	opts.Drop, opts.SamplesInColumns = nil, false
 	s, err := opts.parse()
 	if err != nil {
 		return nil, err
@@ -64,8 +88,14 @@ func ReadVector(ctx context.Context, spec string, opts Options) ([]float64, erro
 	if err != nil {
 		return nil, err
 	}
-	v, err := vectorOf(data)
-	return v, about(spec, err)
+	v := &Vector{EmptyRows: data.EmptyRows}
+	for _, note := range data.Notes {
+		v.Notes = append(v.Notes, spec+": "+note)
+	}
+	if v.Values, err = vectorOf(data); err != nil {
+		return nil, about(spec, err)
+	}
+	return v, nil
 }
 
 func vectorOf(data *array.Data) ([]float64, error) {
@@ -90,7 +120,7 @@ func ReadRegression(ctx context.Context, spec, target string, opts Options) (*Re
 	if err != nil {
 		return nil, err
 	}
-	return &Regression{Data{data.Matrix, data.Names, data.Notes}, data.Response, data.ResponseName}, nil
+	return &Regression{dataOf(data), data.Response, data.ResponseName}, nil
 }
 
 // CheckShapes returns an error unless b has one entry for each row of a.
@@ -101,7 +131,7 @@ func CheckShapes(a linalg.Matrix, b []float64) error {
 	}
 	message := fmt.Sprintf("A is %d x %d but b has %d entries, and needs one for each row of A", rows, cols, len(b))
 	if cols == len(b) {
-		message += ": A looks transposed"
+		message += ": A looks transposed, which --transpose changes"
 	}
 	return errors.New(message)
 }
@@ -121,56 +151,4 @@ func flatten(m linalg.Matrix) ([]float64, error) {
 		v[k] = m.At(k%rows, k%cols)
 	}
 	return v, nil
-}
-
-// splitColumns applies --drop and --target to a matrix without names. The
-// columns left are named by their numbers in the file.
-func (r *request) splitColumns(data *array.Data, needsTarget bool) error {
-	rows, cols := data.Matrix.Dims()
-	o := table.Options{Drop: r.Drop}
-	if needsTarget {
-		o.Target = &r.target
-	}
-	kept, target, err := table.Select(data, nil, cols, o)
-	if err != nil {
-		return err
-	}
-	if needsTarget {
-		data.Response = make([]float64, rows)
-		for i := range rows {
-			data.Response[i] = data.Matrix.At(i, target)
-		}
-	}
-	data.Matrix = keepColumns(data.Matrix, kept)
-	return nil
-}
-
-// keepColumns is SelectColumns with a result of one of the three plain types.
-func keepColumns(m linalg.Matrix, kept []int) linalg.Matrix {
-	rows, cols := m.Dims()
-	switch m := m.(type) {
-	case *linalg.Dense:
-		data, order := m.Raw()
-		return linalg.NewDense(rows, len(kept), gather(data, rows, cols, order, kept), order)
-	case *linalg.Bytes:
-		data, order, _ := m.Raw()
-		return linalg.NewBytes(rows, len(kept), gather(data, rows, cols, order, kept), order, nil)
-	}
-	return m.SelectColumns(kept)
-}
-
-func gather[T byte | float64](data []T, rows, cols int, order linalg.Order, kept []int) []T {
-	dst := make([]T, 0, rows*len(kept))
-	if order == linalg.ColMajor {
-		for _, j := range kept {
-			dst = append(dst, data[j*rows:][:rows]...)
-		}
-		return dst
-	}
-	for row := range slices.Chunk(data, cols) {
-		for _, j := range kept {
-			dst = append(dst, row[j])
-		}
-	}
-	return dst
 }

@@ -86,9 +86,9 @@ func oddTables() []example {
 		{name: "quoted numbers as names", content: "\"900\",\"902\"\n1,2\n3,4\n", want: square, names: []string{"900", "902"}},
 		{name: "one column of a table", content: "a,b\n1,2\n3,4\n", member: "B", want: grid{{2}, {4}}, names: []string{"b"}},
 
-		{name: "row names", content: "\"\",\"a\",\"b\"\n\"1\",1,2\n\"2\",3,4\n", says: "column 1|row names|--drop 1"},
+		{name: "row names", content: "\"\",\"a\",\"b\"\n\"1\",1,2\n\"2\",3,4\n", want: square, names: ab, says: "column 1|row names"},
 		{name: "row names dropped", content: ",a,b\n0,1,2\n1,3,4\n", opts: drop("1"), want: square, names: ab},
-		{name: "row names without a header cell", content: "a b\n1 1 2\n2 3 4\n", says: "row names|--drop 1"},
+		{name: "row names without a header cell", content: "a b\n1 1 2\n2 3 4\n", want: square, names: ab, says: "row names"},
 		{name: "those dropped", content: "a b\nr1 1 2\nr2 3 4\n", opts: drop("1"), want: square, names: ab},
 		{name: "id column", content: "id,a\n1,2\n3,4\n", want: square, names: []string{"id", "a"}, says: "--drop id"},
 		{name: "text columns", content: "a,town,b,ok\n1,Leeds,2,T\n3,York,4,F\n", says: `line 2|column 2 ("town")|--drop town,ok`},

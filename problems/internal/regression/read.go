@@ -13,7 +13,7 @@ import (
 // Read reads A and b from a file each.
 func Read(ctx context.Context, a, b string, opts files.Options) (*files.Regression, error) {
 	// b goes first: it is small, and a mistake in its name should not cost the wait for A.
-	response, err := files.ReadVector(ctx, b, opts)
+	response, err := files.ReadVectorWithNotes(ctx, b, opts)
 	if err != nil {
 		return nil, fmt.Errorf("--b: %w", err)
 	}
@@ -21,10 +21,26 @@ func Read(ctx context.Context, a, b string, opts files.Options) (*files.Regressi
 	if err != nil {
 		return nil, fmt.Errorf("--A: %w", err)
 	}
-	if err := files.CheckShapes(matrix.A, response); err != nil {
+	matrix.Notes = append(matrix.Notes, response.Notes...)
+	if err := files.CheckShapes(matrix.A, response.Values); err != nil {
+		// What was skipped or assumed is the likely cause.
+		return nil, fmt.Errorf("%s and %s: %s", a, b, strings.Join(append([]string{err.Error()}, matrix.Notes...), "; "))
+	}
+	if err := checkAlignment(matrix.EmptyRows, response.EmptyRows); err != nil {
 		return nil, fmt.Errorf("%s and %s: %w", a, b, err)
 	}
-	return &files.Regression{Data: *matrix, B: response}, nil
+	return &files.Regression{Data: *matrix, B: response.Values}, nil
+}
+
+// checkAlignment refuses files that have the same length only because each has
+// lost rows, in different places. Empty rows in just one are spacing.
+func checkAlignment(inA, inB []int) error {
+	for k := range min(len(inA), len(inB)) {
+		if inA[k] != inB[k] {
+			return fmt.Errorf("the first has an empty row after row %d and the second after row %d, so their rows may not pair off; fill them in, or remove the same rows from both", inA[k], inB[k])
+		}
+	}
+	return nil
 }
 
 // readMatrix reads A. If that is a folder of images and b an image, their sizes

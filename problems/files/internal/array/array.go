@@ -18,7 +18,38 @@ type Data struct {
 	// Labels stands in for a vector that may hold text.
 	Labels []string
 	Notes  []string
+	// EmptyRows has, for each run of empty rows in a table, the number of rows above it.
+	EmptyRows []int
+	// Place names a row in a message. Only a table has one.
+	Place func(row int) string
+
+	// The rest is for a table that may hold text and gaps, as files.Table says.
+	Words         map[int][]string
+	Declared      []int
+	ResponseWords []string
+	Aside         []Column
+	Schema        Schema
 }
+
+// Column is files.Column.
+type Column struct {
+	Name   string
+	Values []float64
+	Words  []string
+}
+
+// Schema is files.Schema.
+type Schema struct {
+	Names        []string
+	Text         []int
+	Width        int
+	Omitted      []int
+	Target       int
+	SvmlightBase *int
+}
+
+// RowPlace names a row of a file that has no lines.
+func RowPlace(row int) string { return fmt.Sprintf("row %d", row+1) }
 
 // Notef records something that the user should know of how the file was read.
 func (d *Data) Notef(format string, args ...any) {

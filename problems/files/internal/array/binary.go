@@ -85,6 +85,7 @@ func Read[T int | float64](r io.Reader, t Type, n int) ([]T, error) {
 		return nil, err
 	}
 	values := Make[T](n)
+	var long longDoubles
 	const step = 1 << 14
 	buffer := View[byte](make([]uint64, min(n, step)*t.Size/8+1))
 	for from := 0; from < n; from += step {
@@ -96,9 +97,12 @@ func Read[T int | float64](r io.Reader, t Type, n int) ([]T, error) {
 		if t.BigEndian != hostIsBigEndian {
 			swap(raw, t.Size)
 		}
+		if t.Size == longDouble {
+			long.inspect(raw)
+		}
 		decode(dst, raw, t)
 	}
-	return values, nil
+	return values, long.check()
 }
 
 func swap(raw []byte, size int) {
@@ -110,10 +114,11 @@ func swap(raw []byte, size int) {
 }
 
 func decode[T int | float64](dst []T, raw []byte, t Type) {
-	switch t.BigEndian = false; t {
-	case Type{Kind: 'f', Size: 16}:
+	t.BigEndian = false
+	switch t {
+	case Type{Kind: 'f', Size: longDouble}:
 		for i := range dst {
-			dst[i] = T(extended(raw[16*i:]))
+			dst[i] = T(extended(raw[longDouble*i:]))
 		}
 	case Type{Kind: 'f', Size: 8}:
 		convert[float64](dst, raw)
@@ -121,7 +126,7 @@ func decode[T int | float64](dst []T, raw []byte, t Type) {
 		convert[float32](dst, raw)
 	case Type{Kind: 'f', Size: 2}:
 		for i, bits := range View[uint16](raw) {
-			dst[i] = T(half(bits))
+			dst[i] = T(Half(bits))
 		}
 	case Type{Kind: 'i', Size: 8}:
 		convert[int64](dst, raw)
@@ -148,8 +153,8 @@ func convert[From float64 | float32 | int64 | int32 | int16 | int8 | uint64 | ui
 	}
 }
 
-// half decodes an IEEE binary16.
-func half(bits uint16) float64 {
+// Half decodes an IEEE binary16.
+func Half(bits uint16) float64 {
 	exponent, fraction := int(bits>>10&31), float64(bits&1023)
 	v := math.Ldexp(1024+fraction, exponent-25)
 	switch {
@@ -161,16 +166,4 @@ func half(bits uint16) float64 {
 		v = math.NaN()
 	}
 	return math.Copysign(v, float64(int16(bits)))
-}
-
-// extended decodes NumPy's long double as x86 lays it out. There the leading
-// bit is stored, and set; without it the value is of another machine, or
-// damaged, and becomes NaN so that it is refused.
-func extended(raw []byte) float64 {
-	mantissa, top := binary.LittleEndian.Uint64(raw), binary.LittleEndian.Uint16(raw[8:])
-	exponent := int(top & 0x7fff)
-	if exponent != 0 && mantissa>>63 == 0 || exponent == 0x7fff && mantissa<<1 != 0 {
-		return math.NaN()
-	}
-	return math.Copysign(math.Ldexp(float64(mantissa), exponent-16383-63), float64(int16(top)))
 }

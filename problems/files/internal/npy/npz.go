@@ -24,8 +24,8 @@ func Members(r io.ReaderAt, size int64) ([]array.Member, error) {
 	a := archive{}
 	var members []array.Member
 	for _, f := range z.File {
-		if f.Name == "xl/workbook.xml" || f.Name == "xl/workbook.bin" || f.Name == "content.xml" {
-			return nil, errors.New("this is a spreadsheet workbook; save the sheet as CSV")
+		if f.Name == "xl/workbook.bin" || f.Name == "content.xml" {
+			return nil, errors.New("this is an .xlsb or .ods workbook; save it as .xlsx or CSV")
 		}
 		if f.CompressedSize64 > uint64(size) {
 			return nil, array.ErrShort

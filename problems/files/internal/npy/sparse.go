@@ -114,14 +114,7 @@ func (s *scipy) blocks() error {
 }
 
 func (s *scipy) coordinates() error {
-	var rows, cols []int
-	var err error
-	if s.vector {
-		cols, _, err = flat[int](s.archive, "coords")
-		rows = make([]int, len(cols))
-	} else if rows, _, err = flat[int](s.archive, "row"); err == nil {
-		cols, _, err = flat[int](s.archive, "col")
-	}
+	rows, cols, err := s.places()
 	if err != nil {
 		return err
 	}
@@ -134,6 +127,29 @@ func (s *scipy) coordinates() error {
 		}
 	}
 	return nil
+}
+
+// places reads the arrays row and col, or coords, which has a row for each dimension.
+func (s *scipy) places() (rows, cols []int, err error) {
+	if s.archive["coords"] == nil {
+		if rows, _, err = flat[int](s.archive, "row"); err != nil {
+			return nil, nil, err
+		}
+		cols, _, err = flat[int](s.archive, "col")
+		return rows, cols, err
+	}
+	coords, head, err := flat[int](s.archive, "coords")
+	if err != nil || s.vector {
+		return make([]int, len(coords)), coords, err
+	}
+	if len(head.shape) != 2 || head.shape[0] != 2 {
+		return nil, nil, errParts
+	}
+	for k := range head.shape[1] {
+		rows = append(rows, coords[head.place(0, k)])
+		cols = append(cols, coords[head.place(1, k)])
+	}
+	return rows, cols, nil
 }
 
 // diagonals reads data[d, j] as the entry in column j of diagonal offsets[d].

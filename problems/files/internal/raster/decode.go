@@ -33,7 +33,7 @@ var codecs = []codec{
 	{"PNG", "\x89PNG\r\n\x1a\n", png.DecodeConfig, png.Decode, 8 * 1032},
 	{"JPEG", "\xff\xd8\xff", jpeg.DecodeConfig, jpeg.Decode, 1 << 11},
 	{"GIF", "GIF87a", gif.DecodeConfig, gif.Decode, 1 << 14},
-	{"GIF", "GIF89a", gif.DecodeConfig, gif.Decode, 1 << 14},
+	{"GIF", "GIF89a", gif.DecodeConfig, decodeOpaqueGIF, 1 << 14},
 	{"BMP", "BM", bmp.DecodeConfig, bmp.Decode, 8},
 	{"TIFF", "II*\x00", tiff.DecodeConfig, tiff.Decode, 1 << 15},
 	{"TIFF", "MM\x00*", tiff.DecodeConfig, tiff.Decode, 1 << 15},

@@ -5,15 +5,18 @@ import (
 	"encoding/binary"
 )
 
-// orientation is the Exif tag by which a camera says how a JPEG is to be
+// orientation is the Exif tag by which a camera says how a JPEG or TIFF is to be
 // turned or mirrored: 1 for upright, to 8. From 5 on, rows become columns.
 type orientation int
 
 func (o orientation) transposes() bool { return o >= 5 }
 
-// orientationOf returns 1 unless data is a JPEG with a sound tag.
+// orientationOf returns 1 unless data is a JPEG or a TIFF with a sound tag.
 func orientationOf(data []byte) orientation {
 	const app1, startOfScan = 0xe1, 0xda
+	if c := find(data); c != nil && c.name == "TIFF" {
+		return exifOrientation(data) // Exif data is itself laid out as a TIFF file.
+	}
 	data, isJPEG := bytes.CutPrefix(data, []byte("\xff\xd8"))
 	for isJPEG && len(data) >= 4 && data[0] == 0xff && data[1] != startOfScan {
 		end := 2 + int(binary.BigEndian.Uint16(data[2:]))

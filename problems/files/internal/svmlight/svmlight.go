@@ -54,6 +54,7 @@ func Read(ctx context.Context, source *text.Source, base *int) (*array.Data, err
 	} else {
 		data.Notef("svmlight indices taken to count from %d (set with --svmlight-base)", first)
 	}
+	data.Schema.SvmlightBase = new(int(first))
 	for k := range r.rows.Index {
 		r.rows.Index[k] -= first
 	}

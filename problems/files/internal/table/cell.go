@@ -15,6 +15,8 @@ type delimiter byte
 type cell struct {
 	text   []byte // without its quotes or the space around it
 	quoted bool
+	// backslashed says that a quote inside is written as R does, not doubled.
+	backslashed bool
 }
 
 // pad drops the padding before or after a cell.
@@ -42,9 +44,9 @@ func (d delimiter) end(b []byte) (rest []byte, more, ok bool) {
 func (d delimiter) cut(line []byte) (c cell, rest []byte, more bool) {
 	line = d.pad(line)
 	if len(line) > 0 && line[0] == '"' {
-		if n := closingQuote(line); n > 0 {
+		if n, backslashed := closingQuote(line); n > 0 {
 			if rest, more, ok := d.end(line[n+1:]); ok {
-				return cell{trim(line[1:n]), true}, rest, more
+				return cell{trim(line[1:n]), true, backslashed}, rest, more
 			}
 		}
 	}
@@ -79,23 +81,42 @@ func trim(b []byte) []byte {
 }
 
 // closingQuote finds the match of the quote that starts b, or returns 0. A
-// quote inside is doubled or, by R's write.table, has a backslash before it.
-func closingQuote(b []byte) int {
-	for i := 1; i < len(b); i++ {
-		if b[i] != '"' {
-			continue
-		}
-		next := byte(',')
-		if i+1 < len(b) {
-			next = b[i+1]
-		}
-		if next == '"' && b[i-1] != '\\' {
+// quote inside is doubled, as RFC 4180 says. Where that reading does not end
+// the cell, it may have a backslash before it, as R's write.table has it.
+func closingQuote(b []byte) (n int, backslashed bool) {
+	for i := 1; i < len(b) && n == 0; i++ {
+		switch {
+		case b[i] != '"':
+		case i+1 < len(b) && b[i+1] == '"':
 			i++
-		} else if b[i-1] != '\\' || isSeparator(next) {
-			return i
+		default:
+			n = i
 		}
 	}
-	return 0
+	if n > 0 && (n+1 == len(b) || isSeparator(b[n+1])) {
+		return n, false
+	}
+	for i := 1; i < len(b); i++ {
+		if b[i] == '"' && b[i-1] != '\\' {
+			if bytes.Contains(b[:i], []byte(`\"`)) {
+				return i, true
+			}
+			break
+		}
+	}
+	return n, false
+}
+
+// unescaped returns the text with each quote in it written once.
+func (c cell) unescaped() []byte {
+	escape := `""`
+	if c.backslashed {
+		escape = `\"`
+	}
+	if !c.quoted || bytes.IndexByte(c.text, '"') < 0 {
+		return c.text
+	}
+	return bytes.ReplaceAll(c.text, []byte(escape), []byte(`"`))
 }
 
 func isSeparator(c byte) bool { return strings.IndexByte(",;|\t ", c) >= 0 }
@@ -108,8 +129,10 @@ func unfinished(line []byte) bool {
 		if n < 0 || at == 0 && isComment(line) {
 			return false
 		}
-		if at += n; at == 0 || isSeparator(line[at-1]) {
-			if n = closingQuote(line[at:]); n == 0 {
+		at += n
+		if at == 0 || isSeparator(line[at-1]) {
+			n, _ = closingQuote(line[at:])
+			if n == 0 {
 				return true
 			}
 			at += n
@@ -146,6 +169,10 @@ func (c cell) isMissing() bool {
 	return len(c.text) < 8 && slices.Contains(missingWords, strings.ToLower(string(c.text)))
 }
 
+func (c cell) isBoolean() bool {
+	return bytes.EqualFold(c.text, []byte("true")) || bytes.EqualFold(c.text, []byte("false"))
+}
+
 // isNumber reports whether the cell is a number with either decimal mark.
 func (c cell) isNumber() bool {
 	_, point := c.number('.')
@@ -163,19 +190,23 @@ var grouped = map[byte]*regexp.Regexp{
 }
 
 // number reads the cell with the given decimal mark, and with or without
-// separators between the thousands.
+// separators between the thousands. True is 1 and False is 0.
 func (c cell) number(mark byte) (v float64, ok bool) {
 	if len(c.text) == 0 || c.text[len(c.text)-1] == ',' {
 		return 0, false
 	}
 	if first := c.text[0] | 0x20; first >= 'a' && first <= 'z' && first != 'i' && first != 'n' {
-		return 0, false
+		if first == 't' && c.isBoolean() {
+			return 1, true
+		}
+		return 0, c.isBoolean()
 	}
 	if v, ok := text.Parse(c.text, mark); ok {
 		return v, true
 	}
 	s, _ := text.String(c.text)
-	if s = strings.TrimSpace(s); !grouped[mark].MatchString(s) {
+	s = strings.TrimSpace(s)
+	if !grouped[mark].MatchString(s) {
 		return text.Parse([]byte(s), mark)
 	}
 	return text.Parse([]byte(strings.Map(func(r rune) rune {

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -9,7 +8,6 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/text"
 )
 
@@ -90,49 +88,20 @@ func (c columns) find(wanted string) (int, error) {
 	for j, name := range c.names {
 		quoted[j] = strconv.Quote(name)
 	}
-	return 0, fmt.Errorf("no column is named %q; the columns are %s", wanted, text.List(quoted, 15))
+	return 0, fmt.Errorf("no column is named %q; the columns are %s", wanted, text.List(quoted, mostListed))
 }
 
-// Select applies o.Drop and o.Target to columns whose names may be nil. It
-// returns the columns of the matrix and that of the response, or -1, and
-// records their names in data.
-func Select(data *array.Data, names []string, width int, o Options) (kept []int, target int, err error) {
-	c := columns{names, width}
-	dropped := make([]bool, width)
-	for _, name := range o.Drop {
+// findAll looks up the columns of one flag. Its errors start with prefix.
+func (c columns) findAll(wanted []string, prefix string) ([]int, error) {
+	var all []int
+	for _, name := range wanted {
 		j, err := c.find(name)
 		if err != nil {
-			return nil, 0, fmt.Errorf("--drop: %w", err)
+			return nil, fmt.Errorf("%s%w", prefix, err)
 		}
-		dropped[j] = true
+		all = append(all, j)
 	}
-	if names != nil && width > 1 && !dropped[0] && isRowNames(names[0]) {
-		why := "has no name and looks like"
-		if names[0] != "" {
-			why = "holds"
-		}
-		return nil, 0, fmt.Errorf("%s %s row names; leave it out with --drop %s, or name it anew in the header to keep it", c.label(0), why, c.handle(0))
-	}
-	target = -1
-	if o.Target != nil {
-		if target, err = c.target(*o.Target, dropped, data); err != nil {
-			return nil, 0, err
-		}
-	}
-	for j := range width {
-		if !dropped[j] && j != target {
-			kept = append(kept, j)
-		}
-	}
-	if len(kept) == 0 {
-		return nil, 0, errors.New("no column is left for the matrix")
-	}
-	if names != nil || len(o.Drop) > 0 {
-		for _, j := range kept {
-			data.Names = append(data.Names, c.name(j))
-		}
-	}
-	return kept, target, nil
+	return all, nil
 }
 
 // name falls back on the column's number in the file.
@@ -141,29 +110,4 @@ func (c columns) name(j int) string {
 		return c.label(j)
 	}
 	return c.names[j]
-}
-
-func (c columns) target(wanted string, dropped []bool, data *array.Data) (j int, err error) {
-	plain := slices.DeleteFunc(c.where(IsResponse), func(j int) bool { return dropped[j] })
-	switch j = slices.Index(dropped, false); {
-	case wanted != "":
-		if j, err = c.find(wanted); err != nil {
-			return 0, fmt.Errorf("--target: %w", err)
-		} else if dropped[j] {
-			return 0, fmt.Errorf("%s is in both --target and --drop", c.label(j))
-		}
-	case j < 0:
-		return 0, errors.New("--drop leaves no column")
-	case len(plain) > 1:
-		return 0, fmt.Errorf("%s and %s could both be the response; name it with --target", c.label(plain[0]), c.label(plain[1]))
-	case len(plain) == 1:
-		j = plain[0]
-	case c.names != nil && isIdentifier(c.names[j]):
-		return 0, fmt.Errorf("%s names the rows; leave it out with --drop %s, and name the response with --target", c.label(j), c.handle(j))
-	}
-	if wanted == "" {
-		data.Notef("the response is %s (set with --target)", c.label(j))
-	}
-	data.ResponseName = c.name(j)
-	return j, nil
 }

@@ -29,7 +29,7 @@ func (f *finder) fits(r row) bool {
 
 // findHeader returns the index of the header, or -1. first is the first row
 // that could be data.
-func (f *finder) findHeader(first int) (int, error) {
+func (f *finder) findHeader(first int, data *array.Data) (int, error) {
 	if f.Header == Absent {
 		return -1, nil
 	}
@@ -42,7 +42,7 @@ func (f *finder) findHeader(first int) (int, error) {
 		}
 	}
 	if header >= 0 {
-		if r := f.rows[header]; f.Header == Detect && !f.isNames(r) {
+		if r := f.rows[header]; f.Header == Detect && !f.isNames(r) && !f.hasKnownNames(r) {
 			return 0, ambiguous(r, "is neither all names nor all numbers")
 		}
 		return header, nil
@@ -54,12 +54,16 @@ func (f *finder) findHeader(first int) (int, error) {
 	case f.Header == Present:
 		return first, nil
 	case first+1 == len(f.rows):
+	case f.hasKnownNames(r):
+		return first, nil
 	case f.isAskedFor(r), f.isQuotedAlone(first), f.isCorner(r):
 		return first, nil
 	case f.isAxis(r, f.rows[first+1]):
 		return 0, ambiguous(r, "rises in even steps, as numbers that name columns do")
 	case isRange(r.cells) && (f.width > 4 || f.width > 1 && bytes.IndexByte(f.rows[first+1].Text, '.') >= 0):
 		return 0, ambiguous(r, "counts the columns, as pandas does for a table without names")
+	case isRange(r.cells):
+		data.Notef("line %d, %s, was read as data, though pandas writes such a header for columns without names (set with --header)", r.Number, text.Quote(r.Text))
 	}
 	if first > 0 && f.delimiter != ' ' {
 		if above := f.rows[first-1]; above.filled > 1 && above.Number+1 == r.Number {
@@ -75,11 +79,11 @@ func ambiguous(r row, why string) error {
 }
 
 func (f *finder) mayBeTitle(r, next row) bool {
-	if !slices.ContainsFunc(next.cells, cell.isWord) {
+	spelledGap := func(c cell) bool { return c.isMissing() && !c.isEmpty() }
+	if !slices.ContainsFunc(next.cells, cell.isWord) || f.Mixed && slices.ContainsFunc(next.cells, spelledGap) {
 		return false
 	}
-	prose := func(r row) bool { return bytes.Contains(r.Text, []byte(", ")) }
-	return f.delimiter == ' ' && f.width > 1 || prose(r) && !prose(next) || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
+	return f.delimiter == ' ' && f.width > 1 || isProse(r.Text) && !isProse(next.Text) || f.span(r) != f.width || r.numbers > 0 || next.Number > r.Number+1 || 2*r.filled <= next.filled
 }
 
 // isWord reports whether the cell starts as a name does.
@@ -106,7 +110,10 @@ func (f *finder) isNames(r row) bool {
 // isAskedFor reports whether the row holds a name that the user gave, or that
 // plainly belongs to a response.
 func (f *finder) isAskedFor(r row) bool {
-	asked := append([]string{f.Only}, f.Drop...)
+	asked := slices.Concat([]string{f.Only}, f.Drop, f.Aside, f.Text)
+	if f.Like != nil && f.Like.Names != nil {
+		asked = append(asked, f.Like.Names[0])
+	}
 	if f.Target != nil {
 		asked = append(asked, *f.Target)
 	}
@@ -120,6 +127,37 @@ func (f *finder) isAskedFor(r row) bool {
 		}
 	}
 	return false
+}
+
+// hasKnownNames reports whether the row has all the names that another file had,
+// which may be numbers.
+func (f *finder) hasKnownNames(r row) bool {
+	if f.Like == nil || f.Like.Names == nil {
+		return false
+	}
+	_, err := columns{names(r.cells), len(r.cells)}.byName(f.Like.Names, nil)
+	return err == nil
+}
+
+// headerOfWords finds the header of a table with no numbers to tell it by: the
+// first row of the right shape, unless it reads like the rows below it.
+func (f *finder) headerOfWords() (first, header int, err error) {
+	header = slices.IndexFunc(f.rows, func(r row) bool { return f.fits(r) && (r.filled > 1 || f.span(r) == f.width) })
+	switch {
+	case f.Header == Absent:
+		return max(header, 0), -1, nil
+	case header < 0 || header+1 == len(f.rows):
+		return 0, 0, errNoRows
+	}
+	top := f.rows[header]
+	for _, r := range f.rows[header+1:] {
+		for j := range min(len(r.cells), len(top.cells)) {
+			if f.Header == Detect && !f.isAskedFor(top) && !r.cells[j].isEmpty() && bytes.Equal(r.cells[j].text, top.cells[j].text) {
+				return 0, 0, ambiguous(top, "has a value that comes again below it")
+			}
+		}
+	}
+	return header + 1, header, nil
 }
 
 func allQuoted(r row) bool {
@@ -182,16 +220,16 @@ func isRange(cells []cell) bool {
 	return len(cells) > 0
 }
 
-// name returns a header cell as text, and whether its encoding was assumed.
+// name returns a cell as text, and whether its encoding was assumed.
 func (c cell) name() (string, bool) {
-	name, assumed := text.String(c.text)
-	if c.quoted {
-		name = unescape.Replace(name)
+	name, assumed := text.String(c.unescaped())
+	if strings.Contains(name, "\n") {
+		name = oneLine.Replace(name)
 	}
 	return strings.TrimSpace(name), assumed
 }
 
-var unescape = strings.NewReplacer(`""`, `"`, `\"`, `"`, "\r\n", " ", "\n", " ")
+var oneLine = strings.NewReplacer("\r\n", " ", "\n", " ")
 
 func (f *finder) setNames(r row, data *array.Data) {
 	cells := r.cells[:min(len(r.cells), f.width)]

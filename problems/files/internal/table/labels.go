@@ -27,7 +27,7 @@ func ReadLabels(ctx context.Context, source *text.Source, count int, o Options) 
 		return nil, err
 	}
 	for i, label := range labels {
-		if isOneOf(label, "", "NA", "NaN", "#N/A", "<NA>") {
+		if isGap(label) {
 			return nil, fmt.Errorf("label %d is %q, so %w", i+1, label, errMissing)
 		}
 	}

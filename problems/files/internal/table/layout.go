@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"fmt"
 	"slices"
 	"strconv"
@@ -17,9 +18,11 @@ type layout struct {
 	start  int      // the number of the first line of data
 	names  []string // nil without a header
 	// What the sample shows of the first column:
-	labelled bool // it is text, or quoted where the next is not
-	whole    bool // it has only whole numbers
-	counting bool // it rises by one from 0 or 1
+	labelled    bool // it is text, or quotedAlone
+	quotedAlone bool // it is in quotes, where numbers are not
+	whole       bool // it has only whole numbers
+	distinct    bool // no cell comes twice
+	counting    bool // it rises by one from 0 or 1
 }
 
 type row struct {
@@ -35,7 +38,8 @@ func (d delimiter) row(line text.Line) row {
 	r := row{Line: line, cells: d.split(line.Text)}
 	r.numeric = make([]bool, len(r.cells))
 	for j, c := range r.cells {
-		if r.numeric[j] = c.isNumber(); r.numeric[j] {
+		r.numeric[j] = c.isNumber()
+		if r.numeric[j] {
 			r.numbers++
 		}
 		if !c.isEmpty() {
@@ -68,19 +72,16 @@ func findLayout(s *sample, o Options, data *array.Data) (*layout, error) {
 		return nil, errNoRows
 	}
 	f.measure()
-	first := slices.IndexFunc(f.rows, f.isData)
-	if first < 0 {
-		last := f.rows[len(f.rows)-1]
-		return nil, fmt.Errorf("%w: line %d is %s", errNoRows, last.Number, text.Quote(last.Text))
-	}
-	f.describeFirstColumn(f.rows[first:])
-	header, err := f.findHeader(first)
+	f.demoteBooleans()
+	first, header, err := f.locate(data)
 	if err != nil {
 		return nil, err
 	}
 	titles := f.rows[:first]
-	if f.start = f.rows[first].Number; header >= 0 {
-		titles, f.start = f.rows[:header], f.rows[header].Number+1
+	f.start = f.rows[first].Number
+	if header >= 0 {
+		titles = f.rows[:header]
+		f.start = f.rows[header].Number + 1 + bytes.Count(f.rows[header].Text, []byte("\n"))
 		f.setNames(f.rows[header], data)
 	} else if len(titles) == 0 && len(s.comments) > 0 && o.Header != Absent {
 		f.namesFromComment(s.comments[0], data)
@@ -101,6 +102,52 @@ func findLayout(s *sample, o Options, data *array.Data) (*layout, error) {
 	return &f.layout, nil
 }
 
+// locate returns the first row that could be data, and the header or -1.
+func (f *finder) locate(data *array.Data) (first, header int, err error) {
+	if f.Mixed && len(f.rows) > 1 && !slices.ContainsFunc(f.rows[1:], func(r row) bool { return r.numbers > 0 }) {
+		f.describeFirstColumn(f.rows[len(f.rows)/2:])
+		return f.headerOfWords()
+	}
+	first = slices.IndexFunc(f.rows, f.isData)
+	if first < 0 {
+		last := f.rows[len(f.rows)-1]
+		return 0, 0, fmt.Errorf("%w: line %d is %s", errNoRows, last.Number, text.Quote(last.Text))
+	}
+	f.describeFirstColumn(f.rows[first:])
+	header, err = f.findHeader(first, data)
+	return first, header, err
+}
+
+// demoteBooleans takes True or False for a name where it heads a column of numbers.
+func (f *finder) demoteBooleans() {
+	last := f.rows[len(f.rows)-1]
+	for i := range f.rows[:len(f.rows)-1] {
+		r := &f.rows[i]
+		for j := range min(len(r.cells), len(last.cells)) {
+			if r.cells[j].isBoolean() && last.numeric[j] && !last.cells[j].isBoolean() {
+				r.numeric[j] = false
+				r.numbers--
+			}
+		}
+		if r.numbers > 0 {
+			return
+		}
+	}
+}
+
+// loneTitles counts the rows of one cell above a row of several names. In a
+// spreadsheet they often start left of the table.
+func (f *finder) loneTitles() int {
+	n := slices.IndexFunc(f.rows, func(r row) bool { return r.filled > 1 || r.numbers > 0 })
+	if n < 0 || f.rows[n].numbers > 0 {
+		return 0
+	}
+	return n
+}
+
+// wordsWeight lets rows without numbers settle the width only if there are no others.
+const wordsWeight = 1.0 / (1 << 30)
+
 // measure finds the width that most rows of numbers have, leaving out columns
 // at either edge that are empty in every row, the header too.
 func (f *finder) measure() {
@@ -108,12 +155,16 @@ func (f *finder) measure() {
 	common := len(f.rows[0].cells)
 	for _, r := range f.rows {
 		n := len(r.cells)
-		if weights[n] += float64(r.numbers) / float64(max(1, r.filled)); weights[n] > weights[common] {
+		weights[n] += float64(r.numbers) / float64(max(1, r.filled))
+		if f.Mixed && r.numbers == 0 {
+			weights[n] += wordsWeight
+		}
+		if weights[n] > weights[common] {
 			common = n
 		}
 	}
 	f.margin = common
-	for _, r := range f.rows {
+	for _, r := range f.rows[f.loneTitles():] {
 		if r.extent <= common && r.filled > 0 && (r.filled > 1 || r.numbers > 0 || len(r.cells) == common) {
 			f.width = max(f.width, r.extent)
 			f.margin = min(f.margin, slices.IndexFunc(r.cells, func(c cell) bool { return !c.isEmpty() }))
@@ -162,13 +213,20 @@ func (f *finder) isData(r row) bool {
 
 func (f *finder) describeFirstColumn(body []row) {
 	last := body[len(body)-1].cells
+	f.quotedAlone = last[0].quoted && slices.ContainsFunc(last, func(c cell) bool { return !c.quoted && !c.isEmpty() })
 	f.labelled = !f.numeric[0] || len(last) > 1 && last[0].quoted && !last[1].quoted
 	origin, err := strconv.Atoi(string(body[0].cells[0].text))
 	f.counting = err == nil && origin <= 1 && origin >= 0 && len(body) > 1
 	f.whole = true
+	seen := map[string]bool{}
 	for i, r := range body {
+		seen[string(r.cells[0].text)] = true
 		_, digits := text.ScanIndex(r.cells[0].text)
 		f.whole = f.whole && digits == len(r.cells[0].text)
 		f.counting = f.counting && string(r.cells[0].text) == strconv.Itoa(origin+i)
 	}
+	f.distinct = len(seen) == len(body)
+	// A number like "1,5" is in quotes for its comma.
+	f.quotedAlone = f.quotedAlone && (f.whole || !f.numeric[0])
+	f.labelled = f.labelled || f.quotedAlone || !last[0].isNumber() && !last[0].isMissing() && f.Mixed
 }

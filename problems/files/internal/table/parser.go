@@ -11,22 +11,24 @@ import (
 	"github.com/magma-opt/magma/problems/files/internal/text"
 )
 
-// The slots of columns that are not in the matrix.
-const (
-	skipped  = -1
-	response = -2
-)
-
 type parser struct {
 	*layout
-	slots    []int // for each column of the file, its column in the matrix
-	mark     byte
-	allowInf bool
+	grid
+	mark            byte
+	allowInf, mixed bool
 
-	rows, cols       int
-	rowStep, colStep int
-	values, response []float64
-	thousands        atomic.Bool // whether 1,234 or 1.234 was read as 1234
+	seen      []seen      // for each column of the file
+	thousands atomic.Bool // whether 1,234 or 1.234 was read as 1234
+}
+
+// seen is what has turned up in a column besides numbers.
+type seen struct{ words, booleans atomic.Bool }
+
+// raise sets a flag. Most calls only read it, so that the cores do not fight over it.
+func raise(flag *atomic.Bool) {
+	if !flag.Load() {
+		flag.Store(true)
+	}
 }
 
 func (l *layout) columns() columns   { return columns{l.names, l.width} }
@@ -36,9 +38,10 @@ func (l *layout) label(j int) string { return l.columns().label(j) }
 func (p *parser) parse(ctx context.Context, source *text.Source) error {
 	done := 0
 	err := source.Batches(ctx, unfinished, func(lines []text.Line) error {
-		rows, _ := p.records(lines)
+		rows := p.records(lines)
 		first := done
-		if done += len(rows); done > p.rows {
+		done += len(rows)
+		if done > p.rows {
 			return text.ErrChanged
 		}
 		return text.Each(len(rows), func(i int) error { return p.parseRow(first+i, rows[i]) })
@@ -71,13 +74,16 @@ func (p *parser) parseRow(i int, line text.Line) error {
 		v, n := text.Scan(rest, mark)
 		if n > 0 && n < len(rest) && rest[n] == byte(d) && d != ' ' {
 			rest = rest[n+1:]
-		} else if v, rest, more, err = p.parseCell(rest, v, n, mark); err != nil {
-			return p.explain(line, j, err)
+		} else {
+			v, rest, more, err = p.parseCell(j, rest, v, n, mark)
+			if err != nil {
+				return p.explain(line, j, err)
+			}
 		}
 		if slot >= 0 {
 			values[slot*p.colStep] = v
 		} else {
-			p.response[i] = v
+			p.beside[response-slot][i] = v
 		}
 	}
 	if more {
@@ -90,16 +96,17 @@ func (p *parser) parseRow(i int, line text.Line) error {
 func (p *parser) skipEmpty(line text.Line, b []byte, n int) (rest []byte, more bool, err error) {
 	for more = true; more && n > 0; n-- {
 		var c cell
-		if c, b, more = p.cut(b); !c.isEmpty() {
+		c, b, more = p.cut(b)
+		if !c.isEmpty() {
 			return nil, false, p.ragged(line)
 		}
 	}
 	return b, more, nil
 }
 
-// parseCell reads a cell that is more than a number and a delimiter. Scan has
+// parseCell reads a cell of column j that is more than a number and a delimiter. Scan has
 // found v in the first n bytes of b.
-func (p *parser) parseCell(b []byte, v float64, n int, mark byte) (_ float64, rest []byte, more bool, err error) {
+func (p *parser) parseCell(j int, b []byte, v float64, n int, mark byte) (_ float64, rest []byte, more bool, err error) {
 	if n == 0 {
 		b = p.pad(b)
 		v, n = text.Scan(b, mark)
@@ -108,11 +115,21 @@ func (p *parser) parseCell(b []byte, v float64, n int, mark byte) (_ float64, re
 		return v, rest, more, nil
 	}
 	c, rest, more := p.cut(b)
+	if p.mixed && p.seen[j].words.Load() {
+		return math.NaN(), rest, more, nil // It is left to readWords.
+	}
 	v, ok := c.number(p.mark)
 	switch {
+	case p.mixed && (c.isMissing() || math.IsNaN(v)):
+		return math.NaN(), rest, more, nil
+	case p.mixed && (!ok || math.IsInf(v, 0)):
+		raise(&p.seen[j].words)
+		return math.NaN(), rest, more, nil
 	case ok:
-		if grouped[p.mark].Match(c.text) {
-			p.thousands.Store(true)
+		if c.isBoolean() {
+			raise(&p.seen[j].booleans)
+		} else if grouped[p.mark].Match(c.text) {
+			raise(&p.thousands)
 		}
 		return v, rest, more, text.Check(v, p.allowInf)
 	case c.isEmpty():
@@ -161,13 +178,18 @@ func (p *parser) explain(line text.Line, j int, fault error) error {
 		advice = fmt.Sprintf("correct or remove the line or, if it is the header, use --skip-lines %d", line.Number-1)
 	case r.numbers == 0 && p.width > 1 && !errors.Is(fault, errMissing):
 		advice = "remove the line, or start it with # to make it a comment"
+	case p.slots[j] == response && (errors.Is(fault, errMissing) || r.numeric[p.margin+j]):
+		advice = "fill it in or remove the row"
 	case p.slots[j] == response:
 		advice = "the response must be a number in every row (choose the column with --target)"
-	case p.cols == 1 && p.response == nil:
+	case p.cols == 1 && p.plan.Target < 0:
 	case errors.Is(fault, errMissing) || r.numeric[p.margin+j]:
 		advice = "fill it in, remove the row, or leave the column out with --drop " + strings.Join(drop, ",")
 	default:
 		advice = "recode the column as numbers, or leave it out with --drop " + strings.Join(drop, ",")
+	}
+	if j == 0 && p.labelled && p.distinct && p.cols > p.rows {
+		advice += "; if the samples are in columns, use --transpose"
 	}
 	return fmt.Errorf("line %d, %s: %w; %s", line.Number, p.label(j), fault, advice)
 }

@@ -71,7 +71,7 @@ func (s *sample) delimiter(o Options) (delimiter, error) {
 		return s.declared, nil
 	}
 	body := s.body()
-	for _, d := range []delimiter{';', '\t', '|', ','} {
+	for _, d := range candidates {
 		votes := 0
 		for _, line := range body {
 			if d.parts(line.Text) {
@@ -79,15 +79,61 @@ func (s *sample) delimiter(o Options) (delimiter, error) {
 			}
 		}
 		if votes > 0 && 2*votes >= len(body) && d != ',' {
+			if s.isInsideCells(d) {
+				continue
+			}
 			return d, nil
 		} else if d == ',' && (votes > 0 || slices.ContainsFunc(s.lines, startsWithNumberAndComma)) {
 			return s.commaOrSpace(body, o)
 		}
 	}
+	if d := s.delimiterOfWords(); o.Mixed && d != 0 {
+		return d, nil
+	}
 	if len(body) == 0 && bytes.IndexByte(s.lines[0].Text, ',') >= 0 {
 		return ',', nil // Every value may be infinite.
 	}
 	return ' ', nil
+}
+
+var candidates = []delimiter{';', '\t', '|', ','}
+
+// evenFrom returns the first of the last lines that d parts into equally many
+// cells, and more than one. With no such lines it returns the number of all.
+func (s *sample) evenFrom(d delimiter) int {
+	from := len(s.lines)
+	width := len(d.split(s.lines[from-1].Text))
+	for width > 1 && from > 0 && len(d.split(s.lines[from-1].Text)) == width {
+		from--
+	}
+	return from
+}
+
+// isInsideCells reports whether d is only text, as in a column of cells like
+// 3|7: another delimiter parts the rows evenly, under a header that lacks d.
+func (s *sample) isInsideCells(d delimiter) bool {
+	return slices.ContainsFunc(candidates, func(other delimiter) bool {
+		from := s.evenFrom(other)
+		if other == d || from+1 >= len(s.lines) || from > len(s.lines)/2 {
+			return false
+		}
+		header, next := s.lines[from].Text, s.lines[from+1].Text
+		return bytes.IndexByte(header, byte(d)) < 0 && (!isProse(header) || isProse(next))
+	})
+}
+
+func isProse(line []byte) bool { return bytes.Contains(line, []byte(", ")) }
+
+// delimiterOfWords returns the candidate that parts most lines evenly, or 0. If
+// spaces part numbers from the rest, it must part all of them.
+func (s *sample) delimiterOfWords() delimiter {
+	spaced := delimiter(' ').parts(s.lines[len(s.lines)-1].Text)
+	for _, d := range candidates {
+		if from := s.evenFrom(d); from == 0 || !spaced && from <= len(s.lines)/2 && from < len(s.lines) {
+			return d
+		}
+	}
+	return 0
 }
 
 func startsWithNumberAndComma(line text.Line) bool {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"slices"
@@ -36,6 +37,18 @@ type Options struct {
 	Only string
 	// Vector asks for one row or one column, which may have row names beside it.
 	Vector bool
+	// Transpose reads the columns as rows.
+	Transpose bool
+
+	// Mixed lets text and gaps through. The three after it need it.
+	Mixed bool
+	// Aside names columns to hold apart, and Text those to read as text in any case.
+	Aside, Text []string
+	// Like asks for the columns that another file gave.
+	Like *array.Schema
+
+	rowNames    []int // the columns that name the rows
+	mayBeTurned bool  // the first column could be the header of a table on its side
 }
 
 // narrow is the most columns of a table that is stored by column. Short rows
@@ -44,6 +57,13 @@ const narrow = 32
 
 // Read reads a table.
 func Read(ctx context.Context, source *text.Source, o Options) (*array.Data, error) {
+	if o.Transpose {
+		return readTransposed(ctx, source, o)
+	}
+	return read(ctx, source, o)
+}
+
+func read(ctx context.Context, source *text.Source, o Options) (*array.Data, error) {
 	s, err := readSample(ctx, source, o.SkipLines)
 	if err != nil {
 		return nil, err
@@ -53,11 +73,12 @@ func Read(ctx context.Context, source *text.Source, o Options) (*array.Data, err
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{layout: l, allowInf: o.AllowInf}
+	p := &parser{layout: l, allowInf: o.AllowInf, mixed: o.Mixed, seen: make([]seen, l.width)}
 	if err := p.choose(o, data); err != nil {
 		return nil, err
 	}
-	if err := p.count(ctx, source, o, data); err != nil {
+	last, err := p.count(ctx, source, o, data)
+	if err != nil {
 		return nil, err
 	}
 	if o.Vector && p.rows > 1 && p.cols > 1 {
@@ -69,15 +90,20 @@ func Read(ctx context.Context, source *text.Source, o Options) (*array.Data, err
 	}
 
 	order := linalg.RowMajor
-	p.rowStep, p.colStep = p.cols, 1
 	if p.cols <= narrow {
-		order, p.rowStep, p.colStep = linalg.ColMajor, 1, p.rows
+		order = linalg.ColMajor
 	}
-	p.values = array.Make[float64](p.rows * p.cols)
-	if o.Target != nil {
-		p.response = make([]float64, p.rows)
-	}
+	p.allocate(order)
 	if err := p.parse(ctx, source); err != nil {
+		return nil, err
+	}
+	if err := p.readWords(ctx, source, data); err != nil {
+		return nil, err
+	}
+	if err := p.checkBooleans(data); err != nil {
+		return nil, err
+	}
+	if err := p.checkTotals(last, data); err != nil {
 		return nil, err
 	}
 	if p.thousands.Load() {
@@ -85,63 +111,69 @@ func Read(ctx context.Context, source *text.Source, o Options) (*array.Data, err
 	} else if p.mark == ',' && o.Decimal == 0 {
 		data.Notef("commas were read as decimal marks (set with --decimal)")
 	}
-	data.Matrix, data.Response = linalg.NewDense(p.rows, p.cols, p.values, order), p.response
+	p.deliver(data)
 	return data, nil
 }
 
 // choose gives each column of the file its slot.
 func (p *parser) choose(o Options, data *array.Data) (err error) {
-	kept, target := []int{0}, -1
+	if p.hasRowNames(o.Transpose) {
+		o.rowNames = []int{0}
+	}
+	o.mayBeTurned = p.labelled && p.distinct && !o.Transpose
+	plan := &Plan{Kept: []int{1}, Target: -1}
+	besideNames := p.width == 2 && (p.labelled || p.names != nil && (isRowNames(p.names[0]) || isIdentifier(p.names[0])))
+	if !o.Vector || o.Only != "" || !besideNames {
+		if plan, err = Select(data, p.names, p.width, o); err != nil {
+			return err
+		}
+	}
+	p.grid = newGrid(plan, p.width)
+	for _, j := range plan.text {
+		p.seen[j].words.Store(true)
+	}
 	switch {
-	case o.Only != "" && o.Target != nil:
-		return fmt.Errorf("name a table's response with --target, not with :%s", o.Only)
-	case o.Only != "":
-		kept[0], err = p.columns().find(o.Only)
-		data.Names = []string{p.columns().name(kept[0])}
-	case o.Vector && p.width == 2 && (p.labelled || p.names != nil && (isRowNames(p.names[0]) || isIdentifier(p.names[0]))):
-		kept[0] = 1
-	default:
-		kept, target, err = Select(data, p.names, p.width, o)
-	}
-	if err != nil {
-		return err
-	}
-	p.cols, p.slots = len(kept), slices.Repeat([]int{skipped}, p.width)
-	for slot, j := range kept {
-		p.slots[j] = slot
-	}
-	if target >= 0 {
-		p.slots[target] = response
-	}
-	if p.slots[0] >= 0 && p.cols > 1 && p.names != nil && isIdentifier(p.names[0]) {
+	case p.slots[0] == skipped || p.width == 1 || o.Only != "" || o.Like != nil:
+	case p.slots[0] >= 0 && p.cols > 1 && p.names != nil && isIdentifier(p.names[0]):
 		data.Notef("%s looks like row names but is used as data; leave it out with --drop %s", p.label(0), p.columns().handle(0))
+	case p.names == nil && p.counting:
+		data.Notef("column 1 counts the rows but is used as data; if it only names them, use --drop 1")
 	}
 	return nil
 }
 
-// records keeps the lines that are rows of data, and counts the comments among them.
-func (l *layout) records(lines []text.Line) (rows []text.Line, comments int) {
-	rows = lines[:0]
-	for _, line := range lines {
-		switch {
-		case line.Number < l.start || l.isBlank(line.Text):
-		case isComment(line.Text):
-			comments++
-		default:
-			rows = append(rows, line)
-		}
+// hasRowNames reports whether the first column plainly names the rows: by what
+// heads it, by R's quotes, or by having been a header before it was transposed.
+func (l *layout) hasRowNames(transposed bool) bool {
+	switch {
+	case l.width == 1:
+		return false
+	case l.names != nil && isRowNames(l.names[0]):
+		return l.labelled || l.whole && l.distinct
+	case transposed:
+		return l.labelled && l.distinct
 	}
-	return rows, comments
+	return l.names == nil && l.quotedAlone && l.distinct
 }
 
-// count is the first pass.
-func (p *parser) count(ctx context.Context, source *text.Source, o Options, data *array.Data) error {
+// records keeps the lines that are rows of data.
+func (l *layout) records(lines []text.Line) []text.Line {
+	return slices.DeleteFunc(lines, func(line text.Line) bool {
+		return line.Number < l.start || l.isBlank(line.Text) || isComment(line.Text)
+	})
+}
+
+// count is the first pass. It returns the last row.
+func (p *parser) count(ctx context.Context, source *text.Source, o Options, data *array.Data) (last text.Line, err error) {
 	decimal := decimalFinder{mark: o.Decimal}
-	comments := 0
-	err := source.Batches(ctx, unfinished, func(lines []text.Line) error {
-		rows, n := p.records(lines)
-		p.rows, comments = p.rows+len(rows), comments+n
-		for _, line := range rows {
+	between := skips{next: p.start}
+	places := &rowLines{}
+	err = source.Batches(ctx, unfinished, func(lines []text.Line) error {
+		var latest []byte
+		for _, line := range lines {
+			if line.Number < p.start || p.isBlank(line.Text) || !between.isRow(line, p.rows) {
+				continue
+			}
 			// Refusing short lines now keeps the matrix within a multiple of the text.
 			if len(line.Text) < p.width-1 {
 				return p.ragged(line)
@@ -149,18 +181,23 @@ func (p *parser) count(ctx context.Context, source *text.Source, o Options, data
 			if decimal.mark == 0 {
 				decimal.see(line, p)
 			}
+			places.add(p.rows, line.Number)
+			p.rows++
+			latest, last.Number = line.Text, line.Number
+		}
+		if latest != nil {
+			last.Text = bytes.Clone(latest)
 		}
 		return limit.Dense(p.rows, p.cols, 8)
 	})
 	if err != nil {
-		return err
+		return last, err
 	}
 	if p.rows == 0 {
-		return errNoRows
+		return last, errNoRows
 	}
-	if comments > 0 {
-		data.Notef("skipped %s among the rows", text.Count(comments, "comment line"))
-	}
+	data.Place = places.place
+	between.report(data, p.rows)
 	p.mark, err = decimal.settle(p.delimiter)
-	return err
+	return last, err
 }

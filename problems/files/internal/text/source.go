@@ -3,8 +3,6 @@ package text
 import (
 	"bufio"
 	"bytes"
-	"compress/bzip2"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
@@ -52,19 +50,19 @@ func Open(file io.ReaderAt, size int64, encodingName string) (*Source, error) {
 	if err := s.readHead(); err != nil {
 		return nil, err
 	}
-	switch {
-	case bytes.HasPrefix(s.Head, []byte("\x1f\x8b")):
-		s.unpack = func(r io.Reader) (io.Reader, error) { return gzip.NewReader(r) }
-	case len(s.Head) >= 10 && string(s.Head[:3]) == "BZh" && (string(s.Head[4:10]) == "1AY&SY" || s.Head[4] == 0x17):
-		s.unpack = func(r io.Reader) (io.Reader, error) { return bzip2.NewReader(r), nil }
-	}
+	s.unpack = unpacker(s.Head)
 	if s.unpack != nil {
+		if err := limit.Fit(xzWindow(s.Head), "unpacking the file"); err != nil {
+			return nil, err
+		}
 		if err := s.unpackStart(); err != nil {
 			return nil, err
 		}
 	}
-	if s.encoding = marked(s.Head); s.encoding == nil && encodingName != "" {
-		if s.encoding = named(encodingName); s.encoding == nil {
+	s.encoding = marked(s.Head)
+	if s.encoding == nil && encodingName != "" {
+		s.encoding = named(encodingName)
+		if s.encoding == nil {
 			return nil, fmt.Errorf("--encoding %q is unknown; try utf-8, utf-16le, windows-1252 or shift_jis", encodingName)
 		}
 	}
@@ -77,6 +75,11 @@ func Open(file io.ReaderAt, size int64, encodingName string) (*Source, error) {
 		return s, ErrBinary
 	}
 	return s, nil
+}
+
+// Of returns the source of text that is in memory, and decoded.
+func Of(content []byte) *Source {
+	return &Source{Head: content[:min(len(content), headSize)], file: bytes.NewReader(content), size: int64(len(content))}
 }
 
 func (s *Source) readHead() error {

@@ -1,6 +1,7 @@
 package text
 
 import (
+	"bytes"
 	"fmt"
 	"strings"
 )
@@ -19,4 +20,11 @@ func List(items []string, most int) string {
 		return strings.Join(items, ", ")
 	}
 	return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
+}
+
+// AppendQuoted appends a cell in quotes, as CSV has them.
+func AppendQuoted(line, cell []byte) []byte {
+	line = append(line, '"')
+	line = append(line, bytes.ReplaceAll(cell, []byte(`"`), []byte(`""`))...)
+	return append(line, '"')
 }

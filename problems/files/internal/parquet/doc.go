@@ -1,0 +1,2 @@
+// Package parquet gives the columns of a Parquet file as numbers or text.
+package parquet

@@ -1,0 +1,82 @@
+package table
+
+import (
+	"math"
+	"regexp"
+
+	"github.com/magma-opt/magma/problems/files/internal/array"
+	"github.com/magma-opt/magma/problems/files/internal/text"
+)
+
+// What spreadsheets, pandas and R call a row of sums, and one of means.
+var (
+	sumName  = regexp.MustCompile(`(?i)(?:^|\PL)(?:(?:sub)?total[es]?|totaal|sums?|summe|suma|somme|gesamt\pL*|all|overall|итого|合計|合计|总计)(?:\PL|$)`)
+	meanName = regexp.MustCompile(`(?i)^(?:means?|average|avg)$`)
+)
+
+const (
+	// roundedSum is how far a total may be from the sum of cells that were rounded for show.
+	roundedSum = 1e-2
+	// exactSum allows for the order of the additions alone.
+	exactSum = 1e-9
+	// fewestRows keeps two equal rows from passing for a row and its total.
+	fewestRows = 3
+)
+
+// checkTotals refuses a last row that sums up the others and is named so. With
+// no such name it may be data, and gets a note.
+func (p *parser) checkTotals(last text.Line, data *array.Data) error {
+	if p.rows < fewestRows {
+		return nil
+	}
+	var numeric []int
+	for j, slot := range p.slots {
+		if _, isText := p.words[slot]; !isText && slot != skipped {
+			numeric = append(numeric, j)
+		}
+	}
+	for _, c := range p.split(last.Text) {
+		// A total may leave out some columns, or give their means. But one cell
+		// is near its column's mean by chance, so there it takes all of them.
+		if sumName.Match(c.text) && p.anySum(numeric) || meanName.Match(c.text) && p.allMatch(numeric, true, roundedSum) {
+			return last.Errorf("the last row, %s, sums up the rows above it; remove it, or rename it if it is data", text.Quote(c.text))
+		}
+	}
+	if len(numeric) > 1 && p.allMatch(numeric, false, exactSum) {
+		data.Notef("the last row, on line %d, was read as data, though it holds the sums of the rows above it", last.Number)
+	}
+	return nil
+}
+
+// anySum reports whether one of the columns ends in its sum, and that is not 0.
+func (p *parser) anySum(columns []int) bool {
+	for k := range columns {
+		if p.allMatch(columns[k:k+1], false, roundedSum) {
+			return true
+		}
+	}
+	return false
+}
+
+// allMatch reports whether each column ends in the sum or the mean of its other
+// cells, and not all of them in 0.
+func (p *parser) allMatch(columns []int, mean bool, tolerance float64) bool {
+	nonzero := false
+	for _, j := range columns {
+		summary, count := 0.0, 0.0
+		for i := range p.rows - 1 {
+			if v := *p.at(i, j); !math.IsNaN(v) {
+				summary, count = summary+v, count+1
+			}
+		}
+		if mean {
+			summary /= count
+		}
+		last := *p.at(p.rows-1, j)
+		if !(math.Abs(last-summary) <= tolerance*math.Abs(summary)) || math.IsInf(summary, 0) {
+			return false
+		}
+		nonzero = nonzero || last != 0
+	}
+	return nonzero
+}
