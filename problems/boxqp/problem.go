@@ -110,38 +110,43 @@ func (p Problem) read(ctx context.Context, d *loaded, grid []int) error {
 	if err := footprint.BoxQP(q.A); err != nil {
 		return err
 	}
-	c, err := p.vector(ctx, "c", p.C, n)
+	c, err := p.vector(ctx, d, "c", p.C, n)
 	if err != nil {
 		return err
 	}
 	opts := Options{Grid: grid, Triangle: p.Triangle, Ridge: p.Ridge}
 	p.AllowInf = true
-	if opts.Lower, err = p.vector(ctx, "lower", p.Lower, n); err != nil {
+	if opts.Lower, err = p.vector(ctx, d, "lower", p.Lower, n); err != nil {
 		return err
 	}
-	if opts.Upper, err = p.vector(ctx, "upper", p.Upper, n); err != nil {
+	if opts.Upper, err = p.vector(ctx, d, "upper", p.Upper, n); err != nil {
 		return err
 	}
 	if d.level, err = New(q.A, c, opts); err != nil {
 		return fmt.Errorf("the problem with Q from %s: %w", p.Q, err)
 	}
-	d.names, d.notes = q.Names, q.Notes
+	d.names, d.notes = q.Names, append(q.Notes, d.notes...)
 	return nil
 }
 
-// vector reads the value of a flag that is empty, a number or a file.
-func (p Problem) vector(ctx context.Context, flag, value string, n int) ([]float64, error) {
+// vector reads the value of a flag that is empty, a number or a file, whose
+// notes go to d.
+func (p Problem) vector(ctx context.Context, d *loaded, flag, value string, n int) ([]float64, error) {
 	if value == "" {
 		return nil, nil
 	}
 	if v, err := strconv.ParseFloat(value, 64); err == nil {
 		return linalg.Filled(n, v), nil
 	}
-	v, err := files.ReadVector(ctx, value, p.Options)
-	if err == nil && len(v) != n {
-		err = fmt.Errorf("--%s: %s has %d entries, and Q in %s is %d x %[5]d", flag, value, len(v), p.Q, n)
+	v, err := files.ReadVectorWithNotes(ctx, value, p.Options)
+	if err != nil {
+		return nil, err
 	}
-	return v, err
+	if len(v.Values) != n {
+		return nil, fmt.Errorf("--%s: %s has %d entries, and Q in %s is %d x %[5]d", flag, value, len(v.Values), p.Q, n)
+	}
+	d.notes = append(d.notes, v.Notes...)
+	return v.Values, nil
 }
 
 type loaded struct {
