@@ -49,11 +49,11 @@ func (b *bench) modelTable() table {
 	add(b.responding(b.correlated("logistic", 800, 8000, inFull), dataset.Labels), logistic(0.01))
 	add(b.file("a9a", "classification/a9a"), logistic(0.001))
 	add(b.file("PCMAC", "classification/PCMAC.mat"), logistic(0.01))
-	add(b.responding(b.text("logistic-text"), dataset.Labels), logistic(0.02))
+	add(b.responding(b.text("logistic-text"), dataset.Labels), logistic(0.002))
 	add(b.responding(b.correlated("poisson", 2000, 20000, inFull), dataset.Counts), model{penalty: penalty{ratio: 0.01}, loss: "poisson"})
 	add(b.correlated("elastic-net", 2000, 20000, inFull), squares(0.01, 0.5))
-	add(b.text("squares-text"), squares(0.001, 0))
-	add(b.text("squares-text-dense"), squares(0.0002, 0))
+	add(b.text("squares-text"), squares(0.0001, 0))
+	add(b.text("squares-text-dense"), squares(0.00003, 0))
 	return t
 }
 

@@ -29,6 +29,16 @@ const Ridge = 1e-12
 // Reset empties the factor and keeps its storage.
 func (c *Cholesky) Reset() { c.Index, c.rows, c.inverse = c.Index[:0], c.rows[:0], c.inverse[:0] }
 
+// LeastPivot returns the least share of a column's square that those before it leave
+// unexplained. A solution is off by about Ridge over it.
+func (c *Cholesky) LeastPivot(gram [][]float64) float64 {
+	least := 1.0
+	for p, j := range c.Index {
+		least = min(least, c.rows[p][p]*c.rows[p][p]/gram[j][j])
+	}
+	return least
+}
+
 // Append adds variables of gram at the end.
 func (c *Cholesky) Append(gram [][]float64, variables []int) {
 	from := len(c.Index)

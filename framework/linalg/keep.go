@@ -8,7 +8,8 @@ import (
 
 // KeepColumns returns a view of a for selecting columns again and again. Where
 // a is stored by rows or not at all, the view forms each column once and keeps it.
-// A selection that would copy much of a large matrix is a view in turn. Unlike other
+// Columns that are nearly all zeros are
+// selected as sparse ones. A selection that would copy much of a large matrix is a view in turn. Unlike other
 // matrices, the view is not safe for concurrent use.
 func KeepColumns(a Matrix) Matrix {
 	switch view := a.(type) {
@@ -30,11 +31,15 @@ func KeepColumns(a Matrix) Matrix {
 	return a
 }
 
-const sparseEntryBytes = 12
+const (
+	sparseEntryBytes = 12
+	// spareBytes may always be spent on copies.
+	spareBytes = 40 << 20
+)
 
 // tooLargeToCopy reports whether some entries of a matrix would add much to its memory.
 func tooLargeToCopy(some, all, bytesEach int) bool {
-	const share, spareBytes = 8, 40 << 20
+	const share = 8
 	return some > all/share+spareBytes/bytesEach
 }
 
@@ -89,26 +94,42 @@ func (s *columnStore[T]) covers(x []float64) bool {
 	return true
 }
 
-// keeper is KeepColumns of a matrix stored by rows. Its products with a vector read
-// only the kept columns, if they suffice.
+// keeper is KeepColumns of a dense matrix that is stored by rows, or is nearly all
+// zeros. Its products with a vector read only the kept columns, if they suffice.
 type keeper[T kernel.Element] struct {
 	*dense[T]
-	kept *columnStore[T]
+	kept   *columnStore[T]
+	isThin bool
 }
 
 func keep[T kernel.Element](whole Matrix, a *dense[T]) Matrix {
-	if a.order == ColMajor {
+	k := &keeper[T]{dense: a, isThin: a.isThin()}
+	switch {
+	case a.order == RowMajor:
+		k.kept = newColumnStore[T](a.rows, a.cols, a.scale)
+	case k.isThin:
+		k.kept = &columnStore[T]{dense: *a}
+	default:
 		return whole
 	}
-	return &keeper[T]{dense: a, kept: newColumnStore[T](a.rows, a.cols, a.scale)}
+	return k
 }
 
 func (a *keeper[T]) SelectColumns(index []int) Matrix {
-	if tooLargeToCopy(len(index)*a.rows, a.Entries(), kernel.SizeOf[T]()) {
+	var some Matrix
+	switch {
+	case a.order == ColMajor:
+		some = a.dense.SelectColumns(index)
+	case tooLargeToCopy(len(index)*a.rows, a.Entries(), kernel.SizeOf[T]()):
 		a.kept.keepOnly(nil)
 		return newSelection(a.dense, index, len(index)*a.rows)
+	default:
+		some = a.kept.selectColumns(index, a.transposed)
 	}
-	return a.kept.selectColumns(index, a.transposed)
+	if a.isThin {
+		return some.(*dense[T]).compressed()
+	}
+	return some
 }
 
 func (a *keeper[T]) MulVec(dst, x []float64) {

@@ -43,6 +43,11 @@ func kinds(rng *rand.Rand, m, n int) map[string]Matrix {
 	all["left in rows"] = newSelection(NewDense(m, n+1, normals(rng, m*(n+1)), RowMajor), rng.Perm(n + 1)[:n], m*n)
 	all["left in bytes"] = newSelection(all["byte rows"], rng.Perm(n), m*n)
 	all["left in sparse"] = Center(newSelection(all["sparse"], rng.Perm(n), m*n), normals(rng, n), normals(rng, n))
+	thin := make([]float64, m*n)
+	for k := 0; k < len(thin); k += 1 + rng.IntN(100) {
+		thin[k] = rng.NormFloat64()
+	}
+	all["thin columns"], all["thin rows"] = KeepColumns(NewDense(m, n, thin, ColMajor)), KeepColumns(NewDense(m, n, thin, RowMajor))
 	all["embedded"] = struct{ Matrix }{all["centred columns"]}
 	if m*n < 5000 {
 		all["products"] = FromProducts(struct{ Products }{all["sparse"]})

@@ -21,6 +21,12 @@ func Dot(a, b []float64) float64 {
 // Axpy adds weight times the start of x to dst.
 func Axpy(dst []float64, weight float64, x []float64) { kernel.Axpy(dst, weight, x) }
 
+// Exp sets dst to the exponential of each entry of x. dst may be x.
+func Exp(dst, x []float64) { kernel.Exp(dst, x) }
+
+// Log1p sets dst to log(1 + x), for entries of x from 0 to 1. dst may be x.
+func Log1p(dst, x []float64) { kernel.Log1p(dst, x) }
+
 // Norm returns the Euclidean norm of x.
 func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
 

@@ -25,12 +25,14 @@ import (
 // dual is the work space of the certificate.
 type dual struct {
 	firstSlope float64 // the size of the terms of the gradient, taken from x = 0
+	squaresOfB float64
 	exactFit   float64 // see Level.exactFit; 0 until it is needed
 
 	pass        pass
 	fenchelRows func(s *stretch)
 	u           []float64 // that fenchelRows works on, times scale
 	scale       float64
+	isFalse     bool // Fenchel's inequality has been seen to fail
 
 	v         []float64 // -A'u, scaled
 	squares   []float64 // of the columns; nil until they are needed
@@ -69,6 +71,9 @@ func (l *Level) certify(x, u, atu []float64) (framework.Assessment, error) {
 	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-duality-gap", Value: gap / cmp.Or(size, 1)}}
 	if !linalg.IsFinite(f) {
 		a.Certificate.Value = f
+	}
+	if l.dual.isFalse {
+		return a, fmt.Errorf("%w: the duality gap is negative, so the conjugate of the loss or of the term is wrong", framework.NumericalFailure)
 	}
 	return a, l.checkBounded(x, free)
 }
@@ -134,10 +139,9 @@ func freeColumns(p *terms.Penalty, x []float64) (free []int) {
 func (l *Level) gap(p *terms.Penalty, x, u, atu []float64) float64 {
 	d := &l.dual
 	d.v = floats.ScaleTo(linalg.Resize(d.v, len(x)), -1, atu)
-	usable, neglected, norm := true, 0.0, linalg.Norm(u)
+	usable, norm := true, linalg.Norm(u)
 	gauge := p.Gauge(atu, func(j int) {
 		usable = usable && l.isRounding(j, atu[j], norm)
-		neglected += math.Abs(x[j] * atu[j])
 		d.v[j] = 0
 	})
 	scale := 0.0
@@ -152,7 +156,7 @@ func (l *Level) gap(p *terms.Penalty, x, u, atu []float64) float64 {
 	if gap > math.Abs(l.fit.Value) && len(p.L2) > 0 {
 		gap = min(gap, l.gapAt(0, x, u))
 	}
-	return gap + neglected
+	return gap
 }
 
 // bestFiniteGap bisects for the scale, where the conjugates have limits that are not known.
@@ -176,7 +180,8 @@ func (l *Level) gapAt(scale float64, x, u []float64) float64 {
 	d, g := &l.dual, l.model.Term
 	d.v = linalg.Resize(d.v, len(x)) // At scale 0 it need not have been set.
 	floats.ScaleTo(l.trial, scale, d.v)
-	ofTerm := g.Value(x) + g.Conjugate(l.trial) - linalg.Dot(x, l.trial)
+	value, inner := g.Value(x), linalg.Dot(x, l.trial)
+	ofTerm := value + g.Conjugate(l.trial) - inner
 	if !linalg.IsFinite(ofTerm) {
 		return math.Inf(1)
 	}
@@ -184,10 +189,16 @@ func (l *Level) gapAt(scale float64, x, u []float64) float64 {
 		d.fenchelRows = l.fenchel
 	}
 	d.u, d.scale = u, scale
-	return max(0, ofTerm) + max(0, d.pass.run(&l.model, d.fenchelRows)[0])
+	sums := d.pass.run(&l.model, d.fenchelRows)
+	// Neither part can be negative, so one that is shows a mistake in a conjugate.
+	const beyondRounding = 1e-7
+	if sums[0] < -beyondRounding*sums[1] || ofTerm < -beyondRounding*(math.Abs(value)+math.Abs(inner)) {
+		d.isFalse = true
+	}
+	return max(0, ofTerm) + max(0, sums[0])
 }
 
-// fenchel sums w (loss(z) + loss*(u/w) - z u/w).
+// fenchel sums w (loss(z) + loss*(u/w) - z u/w), and the sizes of those terms.
 func (l *Level) fenchel(s *stretch) {
 	m, z := &l.model, s.of(l.fit.Z)
 	u := floats.ScaleTo(s.z, l.dual.scale, s.of(l.dual.u))
@@ -198,13 +209,16 @@ func (l *Level) fenchel(s *stretch) {
 	}
 	s.unweigh(m, u)
 	m.Loss.Eval(s.value, s.slope, s.curvature, z, s.of(m.B))
-	conjugate := s.slope
-	m.Loss.Conjugate(conjugate, u, s.of(m.B))
+	conjugate, size, b := s.slope, s.curvature, s.of(m.B)
+	m.Loss.Conjugate(conjugate, u, b)
 	for i, v := range u {
+		size[i] = math.Abs(s.value[i]) + math.Abs(v*z[i]) + math.Abs(v*b[i])
 		s.value[i] += conjugate[i] - v*z[i]
 	}
 	s.weigh(m, s.value)
+	s.weigh(m, size)
 	s.sums[0] += floats.Sum(s.value)
+	s.sums[1] += floats.Sum(size)
 }
 
 // orthogonal is the cosine that counts as 0.

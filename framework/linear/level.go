@@ -84,7 +84,7 @@ func (m *Model) Check() error {
 // measureOrigin evaluates x = 0, which shows any entry of A that is not finite.
 func (l *Level) measureOrigin() error {
 	l.moveTo(make([]float64, l.Dim()), true)
-	l.dual.firstSlope = linalg.MaxNorm(l.gradient)
+	l.dual.firstSlope, l.dual.squaresOfB = linalg.MaxNorm(l.gradient), linalg.Dot(l.model.B, l.model.B)
 	if loss, ok := l.model.Loss.(Sharp); ok { // The slopes are clipped, and their rounding errors are not.
 		l.dual.firstSlope *= max(1, linalg.MaxNorm(l.model.B)/loss.Band())
 	}

@@ -49,32 +49,44 @@ func WeightedDot(w, u, v []float64) (sum float64) {
 	return sum
 }
 
-// At returns the objective at t. Its Rise keeps its digits however short the step.
+// At returns the objective at t.
 func (l *Line) At(t float64) Point {
-	// A difference of values this near their rounding error is worse than the trapezoid rule.
-	const margin = 1e4
-	p := Point{Step: t}
-	p.Rise, p.Slope, p.Curvature = l.penalty.Along(l.x, l.d, t)
-	if _, exact := l.model.Term.(terms.Penalty); !exact && t != 0 {
-		l.trial = floats.AddScaledTo(linalg.Resize(l.trial, len(l.x)), l.x, t, l.d)
-		before := l.model.Term.Value(l.x)
-		if rise := l.model.Term.Value(l.trial) - before; math.Abs(rise) > margin*epsilon*math.Abs(before) {
-			near := l.model.Term.Near(l.trial)
-			_, p.Slope, p.Curvature = near.Along(l.x, l.d, t)
-			p.Rise, l.penalty = rise, l.model.Term.Near(l.x)
-		}
-	}
-	slope, curvature := l.slope+t*l.curvature, l.curvature
+	p, slope, curvature := l.termAt(t), l.slope+t*l.curvature, l.curvature
 	rise := t * (l.slope + slope) / 2
 	if !l.model.IsQuadratic() && t != 0 {
 		var value float64
 		value, slope, curvature = l.fit.along(l.model, l.q, t)
 		rise = t * (l.slope + slope) / 2
-		if !(math.Abs(value-l.fit.Value) <= margin*l.fit.noise) {
+		if disagree(value-l.fit.Value, rise, l.fit.noise) {
 			rise = value - l.fit.Value
 		}
 	}
 	p.Rise, p.Slope, p.Curvature = p.Rise+rise, p.Slope+slope, p.Curvature+curvature
+	return p
+}
+
+// disagree compares a difference of two values, which have the given rounding error, with
+// an estimate from derivatives. The estimate keeps its digits however short the step, so it
+// is the better one unless they disagree.
+func disagree(difference, estimate, noise float64) bool {
+	const margin = 1000
+	return !(math.Abs(difference-estimate) <= margin*noise)
+}
+
+// termAt is At for g alone.
+func (l *Line) termAt(t float64) Point {
+	p, g := Point{Step: t}, l.model.Term
+	p.Rise, p.Slope, p.Curvature = l.penalty.Along(l.x, l.d, t)
+	if _, exact := g.(terms.Penalty); exact || t == 0 {
+		return p
+	}
+	l.trial = floats.AddScaledTo(linalg.Resize(l.trial, len(l.x)), l.x, t, l.d)
+	before := g.Value(l.x)
+	if rise := g.Value(l.trial) - before; disagree(rise, p.Rise, epsilon*math.Abs(before)) {
+		near := g.Near(l.trial)
+		_, p.Slope, p.Curvature = near.Along(l.x, l.d, t)
+		p.Rise, l.penalty = rise, g.Near(l.x)
+	}
 	return p
 }
 

@@ -50,16 +50,17 @@ func (p *projector) prepare(a linalg.Matrix, curvature []float64) {
 	p.factor.Append(gram, p.kept)
 }
 
-func (p *projector) precondition(dst, v []float64) {
+func (p *projector) byDiagonal(dst, v []float64) {
 	clear(dst)
-	if len(v) > maxFactored {
-		for k, square := range p.squares {
-			if square > 0 {
-				dst[k] = v[k] / square
-			}
+	for k, square := range p.squares {
+		if square > 0 {
+			dst[k] = v[k] / square
 		}
-		return
 	}
+}
+
+func (p *projector) byFactor(dst, v []float64) {
+	clear(dst)
 	p.inOrder = p.inOrder[:0]
 	for _, k := range p.kept {
 		p.inOrder = append(p.inOrder, v[k])
@@ -73,11 +74,7 @@ func (p *projector) precondition(dst, v []float64) {
 // project returns a copy of u whose products with the given columns are -slopes, or 0
 // if that is nil, with the fall of f that the Newton step promises.
 func (l *Level) project(u []float64, columns []int, slopes []float64) (moved []float64, fall float64) {
-	const (
-		factoredSteps, diagonalSteps = 30, 2000
-		// A slope under this share of its terms is rounding, and so is such a product with A.
-		noise = 16 * epsilon
-	)
+	const factoredSteps, diagonalSteps = 30, 2000
 	p, h, some := &l.dual.projector, l.fit.Curvature, l.model
 	some.A = l.model.A.SelectColumns(columns)
 	a := some.A
@@ -89,36 +86,52 @@ func (l *Level) project(u []float64, columns []int, slopes []float64) (moved []f
 		p.prepare(a, h)
 		p.columns = slices.Clone(columns)
 	}
-	u = slices.Clone(u)
-	miss, q := make([]float64, len(columns)), make([]float64, len(u))
-	refresh := func() {
-		a.MulTransVec(miss, u)
-		linalg.Axpy(miss[:len(slopes)], 1, slopes)
+	s := projection{a: a, curvature: h, squares: p.squares, slopes: slopes, u: slices.Clone(u)}
+	if len(columns) <= maxFactored {
+		s.run(p.byFactor, factoredSteps)
 	}
-	refresh()
+	// Long steps along nearly dependent columns leave rounding errors along the others.
+	s.run(p.byDiagonal, diagonalSteps)
+	return s.u, s.fall
+}
+
+// projection is one point on its way to the given products.
+type projection struct {
+	a                          linalg.Matrix
+	curvature, squares, slopes []float64
+
+	u    []float64
+	fall float64
+}
+
+// run takes steps until the products are as near as rounding allows.
+func (s *projection) run(precondition func(dst, v []float64), steps int) {
+	// A slope under this share of its terms is rounding.
+	const noise = 16 * epsilon
+	miss, change := make([]float64, len(s.squares)), make([]float64, len(s.u))
+	measure := func() {
+		s.a.MulTransVec(miss, s.u)
+		linalg.Axpy(miss[:len(s.slopes)], 1, s.slopes)
+	}
+	measure()
 	var cg linalg.ConjugateGradients
 	cg.Start(miss, func(dst, v []float64) {
-		a.MulVec(q, v)
-		if h != nil {
-			floats.Mul(q, h)
+		s.a.MulVec(change, v)
+		if s.curvature != nil {
+			floats.Mul(change, s.curvature)
 		}
-		a.MulTransVec(dst, q)
-	}, p.precondition)
-	steps := factoredSteps
-	if len(columns) > maxFactored {
-		steps = diagonalSteps
-	}
-	sizeOfU := linalg.Norm(u) * math.Sqrt(float64(len(u))/totalOf(h, len(u)))
+		s.a.MulTransVec(dst, change)
+	}, precondition)
+	sizeOfU := linalg.Norm(s.u) * math.Sqrt(float64(len(s.u))/totalOf(s.curvature, len(s.u)))
 	for k := 0; k < steps && cg.Next(); k++ {
-		size := math.Sqrt(WeightedDot(p.squares, cg.Direction, cg.Direction))
+		size := math.Sqrt(WeightedDot(s.squares, cg.Direction, cg.Direction))
 		if !(cg.Energy > noise*size*sizeOfU && cg.Curvature > 0) {
-			break
+			return
 		}
-		linalg.Axpy(u, cg.Energy/cg.Curvature, q)
-		fall += cg.Advance(nil)
-		refresh()
+		linalg.Axpy(s.u, cg.Energy/cg.Curvature, change)
+		s.fall += cg.Advance(nil)
+		measure()
 	}
-	return u, fall
 }
 
 // totalOf sums the curvatures of some rows, which are ones if nil.
@@ -165,8 +178,11 @@ func (l *Level) isRoundingBound(p *terms.Penalty, x []float64, gap, f float64) b
 	if !(gap > smallGap*math.Abs(f)) || len(p.L2) > 0 {
 		return false
 	}
-	weight := p.Value(x) / floats.Norm(x, 1)
-	return gap*weight < margin*epsilon*l.dual.firstSlope*math.Abs(f)
+	// The terms of the gradient are those at 0, and more where large entries of x cancel.
+	length, first := floats.Norm(x, 1), l.dual.firstSlope
+	size := first * (1 + length*first/l.dual.squaresOfB)
+	weight := p.Value(x) / length
+	return gap*weight < margin*epsilon*size*math.Abs(f)
 }
 
 // polishedGap gives u its optimal products with all the columns in use.

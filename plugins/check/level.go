@@ -9,6 +9,7 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/operators"
+	"github.com/magma-opt/magma/plugins/internal/contract"
 	"github.com/magma-opt/magma/problems"
 )
 
@@ -46,6 +47,7 @@ func checkLevel(ctx context.Context, subject string, l framework.Level) Report {
 			p.run("prox", p.proxOptimality)
 		}
 		p.run("smoothing", p.smoothing)
+		p.contracts()
 		p.run("certificate", p.certificate)
 		p.run("line search", p.search)
 		p.coarsened()
@@ -74,6 +76,31 @@ func (p *probe) smoothPart(prefix string, start []float64) bool {
 		p.run(prefix+"quadratic", p.bend)
 	}
 	return true
+}
+
+// contracts reports on the loss, the matrix and the separable term, if the level has them.
+func (p *probe) contracts() {
+	var findings []contract.Finding
+	p.run("contracts", func() (err error) {
+		x := slices.Clone(p.points[len(p.points)-1])
+		if remote, ok := p.level.(contract.Remote); ok {
+			findings, err = remote.Contracts(x)
+		} else {
+			findings = contract.Check(p.level, x)
+		}
+		if len(findings) == 0 && (err == nil || errors.Is(err, errors.ErrUnsupported)) {
+			return skip("the level is no linear model, and has no separable term of its own")
+		}
+		return err
+	})
+	for _, f := range findings {
+		p.run(f.Name, func() error {
+			if f.Fault == "" {
+				return nil
+			}
+			return errors.New(f.Fault)
+		})
+	}
 }
 
 func (p *probe) certificate() error {

@@ -33,7 +33,7 @@ func solve(t *testing.T, l framework.Level, m framework.Method, s framework.Sett
 		t.Fatal(err)
 	}
 	if r.Status != framework.Converged {
-		t.Fatalf("%s (%v) after %d cycles, at %+v", r.Status, r.Cause, r.Tried, r.Assessment)
+		t.Fatalf("%s (%v) after %d cycles, at %+v and %v", r.Status, r.Cause, r.Tried, r.Assessment, r.SecondTest)
 	}
 	return r
 }

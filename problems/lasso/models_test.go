@@ -217,7 +217,7 @@ func TestEveryCombinationMeetsItsOptimalityConditions(t *testing.T) {
 		case r.Status == framework.Unbounded && mayBeUnbounded && (p.Lambda == 0 || slices.Contains(p.Shape.Factors, 0)):
 		case r.Status != framework.Converged:
 			unsolved++
-			t.Logf("seed %d, %v: %s after %d cycles at %+v, violation %.2g", seed, p, r.Status, r.Tried, r.Assessment, violation)
+			t.Logf("seed %d, %v: %s after %d cycles at %+v, violation %.2g (%v)", seed, p, r.Status, r.Tried, r.Assessment, violation, r.Cause)
 		case violation > 3e-3 || math.Abs(objective-r.Objective) > 1e-8*(1+math.Abs(objective)):
 			t.Errorf("seed %d, %v: the violation is %.2g, and the objective %v for %v", seed, p, violation, r.Objective, objective)
 		}

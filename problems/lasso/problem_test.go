@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/levels"
 	"github.com/magma-opt/magma/operators"
 	"github.com/magma-opt/magma/problems"
@@ -63,7 +64,7 @@ func realData(t *testing.T, name string) string {
 	if os.Getenv("MAGMA_TESTDATA") == "" {
 		t.Skip("MAGMA_TESTDATA is not set")
 	}
-	return filepath.Join(os.Getenv("MAGMA_TESTDATA"), "regression", name)
+	return filepath.Join(os.Getenv("MAGMA_TESTDATA"), name)
 }
 
 func smoothedOn(op framework.TransferOperator) framework.MAGMA {
@@ -78,11 +79,11 @@ func TestReferenceOptima(t *testing.T) {
 		standard         bool
 		method           framework.MAGMA
 	}{
-		{"golub.csv", 0.01, 1.0447468, true, usual},
-		{"gasoline.csv", 0.001, 0.75167158, true, usual},
-		{"small_train.dat", 0.01, 293.60615, false, usual},
-		{"small_train.dat", 0.01, 293.60615, false, smoothedOn(operators.FullWeighting{})},
-		{"small_train.dat", 0.01, 293.60615, false, smoothedOn(operators.Aggregation{})},
+		{"regression/golub.csv", 0.01, 1.0447468, true, usual},
+		{"regression/gasoline.csv", 0.001, 0.75167158, true, usual},
+		{"regression/small_train.dat", 0.01, 293.60615, false, usual},
+		{"regression/small_train.dat", 0.01, 293.60615, false, smoothedOn(operators.FullWeighting{})},
+		{"regression/small_train.dat", 0.01, 293.60615, false, smoothedOn(operators.Aggregation{})},
 	} {
 		instance := setUp(t, lasso.Problem{Data: realData(t, c.file), LambdaRatio: &c.ratio, Intercept: c.standard, Standardize: c.standard})
 		if r := solve(t, instance.Level, c.method, framework.Settings{}); math.Abs(r.Objective/c.objective-1) > 1e-7 {
@@ -91,8 +92,28 @@ func TestReferenceOptima(t *testing.T) {
 	}
 }
 
+// The values are skglm's, and glmnet's for golub.
+func TestLogisticReferenceOptima(t *testing.T) {
+	for file, c := range map[string]struct {
+		p         lasso.Problem
+		objective float64
+		nonzeros  int
+	}{
+		"classification/a9a":        {lasso.Problem{Lambda: new(8.7605)}, 10795.839099, 53},
+		"classification/arcene.mat": {lasso.Problem{Lambda: new(122.83)}, 40.5044913, 90},
+		"classification/PCMAC.mat":  {lasso.Problem{Lambda: new(4.515)}, 560.225711, 152},
+		"regression/golub.csv":      {lasso.Problem{LambdaRatio: new(0.01), Intercept: true, Standardize: true}, 2.7652413, 27},
+	} {
+		c.p.Data, c.p.Loss = realData(t, file), "logistic"
+		r := solve(t, setUp(t, c.p).Level, usual, framework.Settings{})
+		if math.Abs(r.Objective/c.objective-1) > 1e-7 || linalg.Nonzeros(r.X) != c.nonzeros || r.Tried > 20 {
+			t.Errorf("%s: %v with %d non-zeros after %d cycles", file, r.Objective, linalg.Nonzeros(r.X), r.Tried)
+		}
+	}
+}
+
 func TestTightGapOnDiabetes(t *testing.T) {
-	p := lasso.Problem{Data: realData(t, "diabetes.tab.txt"), LambdaRatio: new(0.01), Intercept: true, Standardize: true}
+	p := lasso.Problem{Data: realData(t, "regression/diabetes.tab.txt"), LambdaRatio: new(0.01), Intercept: true, Standardize: true}
 	for _, m := range []framework.Method{usual, smoothedOn(operators.FullWeighting{}), smoothers.FISTA{}} {
 		if r := solve(t, setUp(t, p).Level, m, framework.Settings{Tolerance: 1e-11}); r.Certificate.Value > 1e-11 {
 			t.Errorf("%T: the gap is %g", m, r.Certificate.Value)

@@ -47,6 +47,7 @@ const (
 	Op_STRUCTURE      Op = 25 // level: uses -> structure
 	Op_COARSEN        Op = 26 // level: transfer -> level
 	Op_CONFIRM        Op = 27 // level: [x] -> number, the second test of a certificate that is no proof
+	Op_CONTRACTS      Op = 28 // level: [x] -> details, each a contract that was checked, with any fault as its text
 	Op_TERM           Op = 30 // level: count, the most array entries to send, or 0 for all -> term
 	Op_VALUE          Op = 31 // level: [x] -> number, g(x)
 	Op_PROX           Op = 32 // level: [v, result*], number, the step
@@ -86,6 +87,7 @@ var (
 		25: "STRUCTURE",
 		26: "COARSEN",
 		27: "CONFIRM",
+		28: "CONTRACTS",
 		30: "TERM",
 		31: "VALUE",
 		32: "PROX",
@@ -122,6 +124,7 @@ var (
 		"STRUCTURE":      25,
 		"COARSEN":        26,
 		"CONFIRM":        27,
+		"CONTRACTS":      28,
 		"TERM":           30,
 		"VALUE":          31,
 		"PROX":           32,
@@ -1496,6 +1499,7 @@ type Level struct {
 	Structure     bool `protobuf:"varint,9,opt,name=structure,proto3" json:"structure,omitempty"`
 	Coarsen       bool `protobuf:"varint,10,opt,name=coarsen,proto3" json:"coarsen,omitempty"`
 	Confirm       bool `protobuf:"varint,11,opt,name=confirm,proto3" json:"confirm,omitempty"`
+	Contracts     bool `protobuf:"varint,12,opt,name=contracts,proto3" json:"contracts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1603,6 +1607,13 @@ func (x *Level) GetCoarsen() bool {
 func (x *Level) GetConfirm() bool {
 	if x != nil {
 		return x.Confirm
+	}
+	return false
+}
+
+func (x *Level) GetContracts() bool {
+	if x != nil {
+		return x.Contracts
 	}
 	return false
 }
@@ -2448,7 +2459,7 @@ const file_magma_proto_rawDesc = "" +
 	"\x06Detail\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x12\n" +
-	"\x04text\x18\x03 \x01(\tR\x04text\"\xb5\x02\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text\"\xd3\x02\n" +
 	"\x05Level\x12\x16\n" +
 	"\x06handle\x18\x01 \x01(\x04R\x06handle\x12\x10\n" +
 	"\x03dim\x18\x02 \x01(\x03R\x03dim\x12\"\n" +
@@ -2463,7 +2474,8 @@ const file_magma_proto_rawDesc = "" +
 	"\tstructure\x18\t \x01(\bR\tstructure\x12\x18\n" +
 	"\acoarsen\x18\n" +
 	" \x01(\bR\acoarsen\x12\x18\n" +
-	"\aconfirm\x18\v \x01(\bR\aconfirm\"\xd3\x03\n" +
+	"\aconfirm\x18\v \x01(\bR\aconfirm\x12\x1c\n" +
+	"\tcontracts\x18\f \x01(\bR\tcontracts\"\xd3\x03\n" +
 	"\x04Term\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.magma.v1.Term.KindR\x04kind\x12\x0e\n" +
 	"\x02l1\x18\x02 \x01(\x01R\x02l1\x12\x0e\n" +
@@ -2535,7 +2547,7 @@ const file_magma_proto_rawDesc = "" +
 	"iterations\x12\x18\n" +
 	"\amapping\x18\x02 \x01(\x01R\amapping\x12\x16\n" +
 	"\x06length\x18\x03 \x01(\x01R\x06length\x12\x1c\n" +
-	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xb0\x03\n" +
+	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xbf\x03\n" +
 	"\x02Op\x12\x12\n" +
 	"\x0eOP_UNSPECIFIED\x10\x00\x12\t\n" +
 	"\x05HELLO\x10\x01\x12\n" +
@@ -2560,7 +2572,8 @@ const file_magma_proto_rawDesc = "" +
 	"DIFFERENCE\x10\x18\x12\r\n" +
 	"\tSTRUCTURE\x10\x19\x12\v\n" +
 	"\aCOARSEN\x10\x1a\x12\v\n" +
-	"\aCONFIRM\x10\x1b\x12\b\n" +
+	"\aCONFIRM\x10\x1b\x12\r\n" +
+	"\tCONTRACTS\x10\x1c\x12\b\n" +
 	"\x04TERM\x10\x1e\x12\t\n" +
 	"\x05VALUE\x10\x1f\x12\b\n" +
 	"\x04PROX\x10 \x12\f\n" +

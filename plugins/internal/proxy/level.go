@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/contract"
 	"github.com/magma-opt/magma/plugins/internal/pb"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 )
@@ -91,6 +92,14 @@ func (l *level) Certify(x []float64) (framework.Assessment, error) {
 func (l *level) Confirm(x []float64) (float64, error) {
 	r, err := l.optional(l.has.Confirm, &pb.Call{Op: pb.Op_CONFIRM}, in(x))
 	return r.GetNumber(), err
+}
+
+func (l *level) Contracts(x []float64) (findings []contract.Finding, err error) {
+	r, err := l.optional(l.has.Contracts, &pb.Call{Op: pb.Op_CONTRACTS}, in(x))
+	for _, d := range r.GetDetails() {
+		findings = append(findings, contract.Finding{Name: d.Name, Fault: d.Text})
+	}
+	return findings, err
 }
 
 func (l *level) Search(x, d []float64) (float64, error) {

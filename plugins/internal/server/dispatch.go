@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/plugins/internal/contract"
 	"github.com/magma-opt/magma/plugins/internal/gc"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
@@ -73,6 +74,8 @@ func (c *request) dispatch() error {
 		})
 	case pb.Op_CONFIRM:
 		return on(c, func(l framework.Confirmer) (err error) { r.Number, err = l.Confirm(v[0]); return err })
+	case pb.Op_CONTRACTS:
+		return do(c, c.contracts)
 	case pb.Op_SEARCH:
 		return on(c, func(l framework.Searcher) (err error) { r.Number, err = l.Search(v[0], v[1]); return err })
 	case pb.Op_DIFFERENCE:
@@ -202,7 +205,13 @@ func describe(handle uint64, l framework.Level) *pb.Level {
 		Handle: handle, Dim: int64(l.Dim()), Quadratic: framework.IsQuadratic(l),
 		Lipschitz: is[framework.Bounded](l), Certify: is[framework.Certifier](l), Search: is[framework.Searcher](l),
 		Difference: is[framework.Differ](l), Structure: is[framework.Structured](l), Coarsen: is[framework.Coarsener](l),
-		Confirm: is[framework.Confirmer](l),
+		Confirm: is[framework.Confirmer](l), Contracts: true,
+	}
+}
+
+func (c *request) contracts(l framework.Level) {
+	for _, f := range contract.Check(l, c.v[0]) {
+		c.reply.Details = append(c.reply.Details, &pb.Detail{Name: f.Name, Text: wire.Text(f.Fault)})
 	}
 }
 

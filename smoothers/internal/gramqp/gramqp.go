@@ -38,6 +38,12 @@ func (s *Solver) sortQueue() {
 // Refactor forgets the factor, as it must when an entry of the Gram matrix changes.
 func (s *Solver) Refactor() { s.factor.Reset() }
 
+// IsExact reports whether the last solution is unspoilt by the ridge of the factor.
+func (s *Solver) IsExact() bool {
+	const margin = 1e8
+	return s.factor.LeastPivot(s.Gram) > margin*linalg.Ridge
+}
+
 // Keep makes room for n variables. The first are the old ones in the ascending
 // list kept, whose Gram entries and factor carry over.
 func (s *Solver) Keep(kept []int, n int) {

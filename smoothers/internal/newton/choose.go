@@ -1,5 +1,7 @@
 package newton
 
+import "math"
+
 // Inner is a way to minimise the quadratic models.
 type Inner int
 
@@ -13,31 +15,45 @@ const (
 // maxGram is the most columns that ByData factors: their Gram matrix takes 300 MB.
 const maxGram = 6000
 
-// choose returns the inner solver for a call from x.
+// choose returns the inner solver for a step from x. Between the two, it takes sweeps
+// while they need fewer passes than a Gram matrix would cost. Strong correlation shows as
+// a step that uses up more than that.
 func (s *solver) choose(x []float64) innerSolver {
-	if s.Inner == ByGram || s.Inner == ByData && s.gramPays(x) {
+	// The passes that a step by sweeps needs at the least, and may always try.
+	const fewest, fairTrial = 8, 30
+	s.sweeps.allowed = s.sweeps.left
+	price := s.gramPrice(x)
+	switch {
+	case s.Inner == ByGram:
+		return &s.gram
+	case s.Inner == BySweeps || math.IsInf(price, 1):
+		return &s.sweeps
+	case price < float64(max(fewest, s.sweeps.needed)):
 		return &s.gram
 	}
+	s.sweeps.allowed = min(s.sweeps.left, max(fairTrial, int(price)))
 	return &s.sweeps
 }
 
-// gramPays compares an exact solve with the sweeps that would cost as much. Sparse
-// columns go over to it once sweeps have spent a quarter of that without converging,
-// which is how strong correlation shows.
-func (s *solver) gramPays(x []float64) bool {
+// gramPrice returns what a step by a Gram matrix costs, in passes of coordinate descent. It is
+// 0 for dense columns, whose products are so fast that sweeps seldom win.
+func (s *solver) gramPrice(x []float64) float64 {
 	const (
-		usualSweeps = 200
-		// A sweep takes about this much longer for an entry than a factor does for n^3.
-		sweepPrice = 20
 		// Columns beyond this many for each row, as under a ridge, make the Gram matrix larger than they are.
 		columnsARow, fewColumns = 4, 500
+		// A pass takes as long for an entry as a factor does for this many of n^3.
+		factorSpeed = 60
+		// Sorting the entries by row takes this many passes.
+		sorting = 4
 	)
 	a := s.model.A
 	rows, n := a.Dims()
 	if n > maxGram || n > columnsARow*rows+fewColumns || len(s.model.Term.Near(x).Groups) > 0 {
-		return false
+		return math.Inf(1)
 	}
-	isDense := a.Entries() > rows*n/10
-	worth := n * n * n / (sweepPrice * (a.Entries() + n))
-	return isDense || worth < usualSweeps+4*s.sweeps.wasted
+	if a.Entries() > rows*n/4 {
+		return 0
+	}
+	entries, size := float64(a.Entries()+n), float64(n)
+	return sorting + entries/float64(rows)/3 + size*size*(size/factorSpeed+1)/entries
 }

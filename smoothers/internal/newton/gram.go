@@ -166,3 +166,5 @@ func (g *gramSolver) isWorthKeeping(q *quadratic, kept int) bool {
 	}
 	return drift <= mostDrift*total
 }
+
+func (g *gramSolver) wasExact() bool { return g.qp.IsExact() }

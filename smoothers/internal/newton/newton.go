@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -70,28 +69,28 @@ func (s *solver) solve(ctx context.Context, x []float64) (steps int, err error) 
 	s.fit.At(s.model, x)
 	s.onFace, s.sweeps.left = false, s.Sweeps
 	s.damping.squares = nil
-	inner, stop := s.choose(x), goal{}
+	first := 0.0
 	for steps < s.Steps && s.sweeps.left > 0 && ctx.Err() == nil {
 		followsPath := s.approximate(x)
 		violation := linalg.MaxNorm(s.face.Slope)
+		inner := s.choose(x)
 		if steps == 0 {
-			stop = s.goalFrom(violation, inner)
+			first = violation
 		}
-		if !(violation > 0) || steps > 0 && stop.isMet(violation, s.slack(x)) {
+		goal := s.share(inner) * first
+		if !(violation > 0) || steps > 0 && violation <= max(goal, s.slack(x)) {
 			break
 		}
 		s.damping.apply(&s.local, s.fit.Slope, violation)
 		s.next = append(s.next[:0], x...)
 		steps++
-		inner.minimise(ctx, &s.local, s.next, s.forcing(violation, stop, inner))
+		inner.minimise(ctx, &s.local, s.next, s.forcing(violation, goal, inner))
 		t, final := s.advance(x, inner)
 		if t == 0 && !followsPath || final {
 			break
 		}
 		s.damping.learn(t)
-		stop.surprised = t > 2
 	}
-	s.sweeps.settle(s.Sweeps)
 	return steps, nil
 }
 
@@ -125,14 +124,16 @@ func (s *solver) advance(x []float64, inner innerSolver) (t float64, final bool)
 	if -start.Slope <= s.local.slopeNoise(inner.size(step.d), step.q, &s.fit) && onFace {
 		return 0, true
 	}
+	if !linalg.IsFinite(start.Slope + start.Curvature) {
+		return 0, true
+	}
 	end := s.line.Minimum(longest)
 	if end.Step < 1 && !onFace && -end.Rise <= s.line.Tie() && s.line.At(1).Rise <= s.line.Tie() {
 		end.Step = 1 // Nothing is lost, and variables that are all but 0 become so.
 	}
 	s.move(x, end.Step, onFace)
 	// Under Squares the model is f itself, unless rounding has hidden its curvature.
-	const level = 1e-9
-	final = s.model.IsQuadratic() && end.Step == 1 && (!onFace || !s.onFace && math.Abs(end.Slope) <= -level*start.Slope)
+	final = s.model.IsQuadratic() && end.Step == 1 && inner.wasExact()
 	s.onFace = onFace && end.Step < longest
 	if !final {
 		linalg.Axpy(s.fit.Z, end.Step, step.q)
@@ -172,7 +173,10 @@ func (s *solver) conjugate() {
 	inner := func(u, v direction) float64 {
 		return linear.WeightedDot(s.fit.Curvature, u.q, v.q) + linear.WeightedDot(s.face.Curvature, u.d, v.d)
 	}
-	if beta := -inner(s.step, s.last) / inner(s.last, s.last); linalg.IsFinite(beta) {
+	beta := -inner(s.step, s.last) / inner(s.last, s.last)
+	// If the last search stopped short of its minimum, that multiple may undo the descent.
+	own, added := linalg.Dot(s.face.Slope, s.step.d), beta*linalg.Dot(s.face.Slope, s.last.d)
+	if added < -own/2 {
 		linalg.Axpy(s.step.d, beta, s.last.d)
 		linalg.Axpy(s.step.q, beta, s.last.q)
 	}
@@ -181,8 +185,12 @@ func (s *solver) conjugate() {
 // fitToFace returns the longest step on the face, and shortens the direction if that is under 1.
 func (s *solver) fitToFace() float64 {
 	reach := s.face.Reach(s.step.d)
-	if reach >= 1 {
+	switch {
+	case reach >= 1 && s.model.IsQuadratic():
 		return reach
+	case reach >= 1: // Another loss may flatten out for ever.
+		const farthest = 1e3
+		return min(reach, farthest)
 	}
 	floats.Scale(reach, s.step.d)
 	floats.Scale(reach, s.step.q)

@@ -36,6 +36,8 @@ type innerSolver interface {
 	// minimise goes from x until the violation is the given share of that at x. It calls
 	// q.center.
 	minimise(ctx context.Context, q *quadratic, x []float64, share float64)
+	// wasExact reports whether the last call did all that it was asked.
+	wasExact() bool
 	// size returns the norm of d with each column scaled to its curvature.
 	size(d []float64) float64
 }

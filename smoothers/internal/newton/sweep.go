@@ -17,8 +17,10 @@ import (
 
 // sweepSolver minimises a quadratic without forming its Hessian.
 type sweepSolver struct {
-	left   int // passes that this call may still take
-	wasted int // passes in calls that ran out
+	left    int  // passes that this call may still take
+	allowed int  // and this step
+	needed  int  // by the last step, or a guess if it ran out
+	isMet   bool // it did not
 
 	q       *quadratic
 	a       linalg.Matrix
@@ -37,28 +39,32 @@ type sweepSolver struct {
 	change               []float64
 }
 
-// settle ends a call.
-func (s *sweepSolver) settle(allowed int) {
-	if s.left <= 0 {
-		s.wasted += allowed
-	}
-}
+func (s *sweepSolver) wasExact() bool { return s.isMet }
 
 func (s *sweepSolver) size(d []float64) float64 {
 	return math.Sqrt(linear.WeightedDot(s.squares, d, d))
 }
 
 func (s *sweepSolver) minimise(ctx context.Context, q *quadratic, x []float64, share float64) {
+	// A step that runs out of passes is taken to need this many times as much.
+	const ranOutFactor = 4
 	s.start(q, x)
-	goal := 0.0
-	for sweeps := 1; s.left > 0 && ctx.Err() == nil; sweeps++ {
+	s.isMet = false
+	goal, before := 0.0, s.left
+	defer func() { s.needed = max(s.needed, before-s.left) }()
+	for sweeps := 1; ctx.Err() == nil; sweeps++ {
 		s.left--
 		worst := s.sweep(x)
 		if sweeps == 1 {
 			goal = share * worst
 		}
 		if worst <= goal {
-			break
+			s.needed, s.isMet = 0, true
+			return
+		}
+		if before-s.left >= s.allowed {
+			s.needed = ranOutFactor * s.allowed
+			return
 		}
 		if sweeps%sweepsARound == 0 {
 			s.tracker.Flush()

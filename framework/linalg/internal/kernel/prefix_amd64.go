@@ -131,3 +131,21 @@ func addSquaresPrefix[T Element](dst []float64, x []T) int {
 	}
 	return to
 }
+
+func expPrefix(dst, x []float64) int { return entrywisePrefix(expFloatAVX512, expFloatAVX2, dst, x) }
+
+func log1pPrefix(dst, x []float64) int {
+	return entrywisePrefix(log1pFloatAVX512, log1pFloatAVX2, dst, x)
+}
+
+func entrywisePrefix(wide, narrow func(dst, x *float64, from, to int), dst, x []float64) int {
+	to := whole(0, len(x), 8)
+	switch {
+	case to == 0:
+	case inUse >= avx512:
+		wide(&dst[0], &x[0], 0, to)
+	default:
+		narrow(&dst[0], &x[0], 0, to)
+	}
+	return to
+}

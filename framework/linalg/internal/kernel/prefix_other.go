@@ -15,3 +15,7 @@ func axpy4Prefix[T Element](_ []float64, _ *[4]float64, _ *[4][]T, from int) int
 func tilePrefix[T Element](_ *[3][4]float64, _ *[3][]T, _ *[4][]T, from, _ int) int { return from }
 
 func addSquaresPrefix[T Element]([]float64, []T) int { return 0 }
+
+func expPrefix(_, _ []float64) int { return 0 }
+
+func log1pPrefix(_, _ []float64) int { return 0 }

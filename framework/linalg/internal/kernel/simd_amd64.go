@@ -32,6 +32,12 @@ func axpyFloatAVX2(dst *float64, weight *float64, x *float64, from int, to int)
 func addSquaresFloatAVX2(dst *float64, x *float64, from int, to int)
 
 //go:noescape
+func expFloatAVX2(dst *float64, x *float64, from int, to int)
+
+//go:noescape
+func log1pFloatAVX2(dst *float64, x *float64, from int, to int)
+
+//go:noescape
 func dot4FloatAVX512(sum *[4]float64, lines *[4][]float64, v *float64, from int, to int)
 
 //go:noescape
@@ -57,6 +63,12 @@ func axpyFloatAVX512(dst *float64, weight *float64, x *float64, from int, to int
 
 //go:noescape
 func addSquaresFloatAVX512(dst *float64, x *float64, from int, to int)
+
+//go:noescape
+func expFloatAVX512(dst *float64, x *float64, from int, to int)
+
+//go:noescape
+func log1pFloatAVX512(dst *float64, x *float64, from int, to int)
 
 //go:noescape
 func tileByteVNNI(sum *[3][4]float64, a *[3][]uint8, b *[4][]uint8, from int, to int, tail uint64)

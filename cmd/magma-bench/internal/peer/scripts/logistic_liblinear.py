@@ -7,7 +7,10 @@ from harness import Array, Run, Solver, load, matrix, number, serve
 try:
     from liblinear import liblinearutil  # type: ignore
 except ImportError:
-    import liblinearutil  # type: ignore # where releases before 2.40 keep it
+    # Releases before 2.40 have another layout, and want a part of NumPy from SciPy.
+    import liblinearutil  # type: ignore
+    import scipy  # type: ignore
+    scipy.ctypeslib = np.ctypeslib
 
 
 def prepare() -> Solver:

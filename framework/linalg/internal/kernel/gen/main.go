@@ -16,6 +16,7 @@ type target struct {
 
 func main() {
 	ConstraintExpr("amd64,!noasm")
+	constants := newSeries()
 	for _, wide := range []bool{false, true} {
 		for _, bytes := range []bool{false, true} {
 			t := target{wide, bytes}
@@ -26,6 +27,8 @@ func main() {
 		target{wide: wide}.dot()
 		target{wide: wide}.axpy()
 		target{wide: wide}.addSquares()
+		target{wide: wide}.exp(constants)
+		target{wide: wide}.log1p(constants)
 	}
 	tileVNNI()
 	Generate()
