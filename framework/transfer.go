@@ -45,6 +45,40 @@ type Structure struct {
 	Scores []float64
 	// Target is the coarse size that the model would like, or 0.
 	Target int
+	// Unknowns describes the variables of a system. It comes with the Graph.
+	Unknowns Unknowns
+	// Slow says that cycles on an earlier hierarchy from this operator were slow. One
+	// that can should now be thorough rather than cheap.
+	Slow bool
+}
+
+// Unknowns describes the variables of a system with several at each node, such as
+// the displacements of an elastic body. Either field may be nil.
+type Unknowns struct {
+	// Kinds labels each variable, as with the axis of a displacement. A run of
+	// ascending labels is a node.
+	Kinds []int32
+	// NearNull has a row for each variable. Its columns are vectors of little energy,
+	// such as the rigid motions.
+	NearNull *linalg.Dense
+}
+
+// Validate returns the first reason why u does not describe size variables.
+func (u Unknowns) Validate(size int) error {
+	if u.Kinds != nil && len(u.Kinds) != size {
+		return fmt.Errorf("there are %d kinds for %d variables", len(u.Kinds), size)
+	}
+	if u.NearNull == nil {
+		return nil
+	}
+	rows, cols := u.NearNull.Dims()
+	if rows != size || cols < 1 {
+		return fmt.Errorf("the near-null vectors are %d x %d; they must be columns of %d entries", rows, cols, size)
+	}
+	if i, j, found := linalg.FindNonFinite(u.NearNull, false); found {
+		return fmt.Errorf("entry %d of near-null vector %d is %v", i+1, j+1, u.NearNull.At(i, j))
+	}
+	return nil
 }
 
 // Transfer is a prolongation P and the restriction R = Sigma P'.
@@ -55,6 +89,8 @@ type Transfer struct {
 	Sigma float64
 	// Grid is that of the coarse variables, or nil.
 	Grid []int
+	// Unknowns describes the coarse variables, for the Structure of their level.
+	Unknowns Unknowns
 }
 
 // BuildTransfer runs op and refuses an answer that does not fit s.
@@ -89,6 +125,9 @@ func (t *Transfer) Validate(size int) error {
 	}
 	if len(t.Grid) > 0 && points != t.P.Cols {
 		return fmt.Errorf("the operator's coarse grid %v does not have %d points", t.Grid, t.P.Cols)
+	}
+	if err := t.Unknowns.Validate(t.P.Cols); err != nil {
+		return fmt.Errorf("the operator's coarse unknowns are malformed: %w", err)
 	}
 	return nil
 }

@@ -15,8 +15,13 @@ import (
 // It needs a level that embeds a *quadratic.Level.
 //
 // It offers the nested start, from the problem with P'QP, P'c and averaged bounds.
+//
+// If three cycles on one Q do not cut the residual to a fifth, a fallback makes the
+// corrections on the finest level: the method of smoothers.Direct, with conjugate
+// gradients that are preconditioned by a second hierarchy from the same operator.
 type Truncated struct {
-	Cold bool `param:"cold" help:"do not start from the solution of the coarser problem"`
+	Cold  bool `param:"cold" help:"do not start from the solution of the coarser problem"`
+	Plain bool `param:"plain" help:"keep to the cycles however slow they are, as when comparing operators"`
 }
 
 // A level of this size is cheaper to solve than to cycle on.
@@ -38,7 +43,10 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 	if err != nil {
 		return nil, err
 	}
-	coarse, err := truncated.New(fine, transfer)
+	if m.Plain {
+		op = nil
+	}
+	coarse, err := truncated.New(fine, transfer, op)
 	if err == nil && m.Cold {
 		coarse = struct{ framework.Coarse }{coarse} // no longer a framework.Nester
 	}

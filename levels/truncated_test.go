@@ -17,7 +17,7 @@ func truncatedPair(t *testing.T, op framework.TransferOperator) (fine *boxqp.Lev
 	t.Helper()
 	fine, err := boxqp.Example("obstacle", 170, 231)
 	if err == nil {
-		upper, err = levels.Truncated{}.Coarsen(t.Context(), fine, op, 0)
+		upper, err = levels.Truncated{Plain: true}.Coarsen(t.Context(), fine, op, 0)
 	}
 	if err == nil {
 		lower, err = levels.Truncated{}.Coarsen(t.Context(), upper.Level(), op, 0)

@@ -14,7 +14,8 @@ import (
 
 // Aggregation groups variables by the strength of their couplings if the level
 // has a Graph, by the correlation of their columns if it has a Sketch, and
-// otherwise in pairs of neighbours.
+// otherwise in pairs of neighbours. With near-null vectors it groups whole nodes, and
+// keeps those vectors on each group.
 type Aggregation struct {
 	Plain    bool    `param:"plain" help:"on a graph, keep the prolongation constant on each group instead of smoothing it"`
 	Strength float64 `param:"strength" help:"on a graph, the fraction of a variable's strongest coupling from which a coupling is strong (default 0.25)"`
@@ -32,12 +33,17 @@ func (a Aggregation) Build(ctx context.Context, s framework.Structure) (*framewo
 		return nil, framework.ErrCoarsest
 	}
 	var p *linalg.Sparse
+	var coarse framework.Unknowns
 	switch {
 	case s.Graph != nil:
-		if s.Graph.Rows != s.Size || s.Graph.Cols != s.Size {
-			return nil, fmt.Errorf("the graph is %d x %d, for %d variables", s.Graph.Rows, s.Graph.Cols, s.Size)
+		if err := checkGraph(s); err != nil {
+			return nil, err
 		}
-		p = a.onGraph(s.Graph)
+		if s.Unknowns.NearNull != nil {
+			p, coarse = a.withNearNull(s)
+		} else {
+			p = a.onGraph(s.Graph)
+		}
 	case s.Sketch != nil:
 		if _, cols := s.Sketch.Dims(); cols != s.Size {
 			return nil, fmt.Errorf("the sketch has %d columns, for %d variables", cols, s.Size)
@@ -54,11 +60,7 @@ func (a Aggregation) Build(ctx context.Context, s framework.Structure) (*framewo
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	if p.Cols == 0 || p.Cols == s.Size {
-		return nil, framework.ErrCoarsest
-	}
-	// R averages over a group of the mean size.
-	return &framework.Transfer{P: p, Sigma: float64(p.Cols) / float64(s.Size)}, nil
+	return transferOf(p, coarse)
 }
 
 // aggregates assigns variables to groups.

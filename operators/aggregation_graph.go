@@ -13,7 +13,7 @@ import (
 )
 
 func (a Aggregation) onGraph(q *linalg.Sparse) *linalg.Sparse {
-	strong, diagonal := strongCouplings(q, cmp.Or(a.Strength, 0.25))
+	strong, diagonal := strongCouplings(q, cmp.Or(a.Strength, usualStrength))
 	g := aggregateGraph(strong)
 	if a.Plain {
 		return g.prolongation(linalg.Filled(q.Cols, 1))
@@ -27,7 +27,6 @@ func (a Aggregation) onGraph(q *linalg.Sparse) *linalg.Sparse {
 // Only a negative coupling draws two variables together. A variable whose
 // diagonal outweighs its couplings has no strong ones: a smoother settles it.
 func strongCouplings(q *linalg.Sparse, threshold float64) (strong *linalg.Sparse, diagonal []float64) {
-	const negligible = 0.2
 	n := q.Cols
 	strong = &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, 0, q.Entries()), Value: make([]float64, 0, q.Entries())}
 	diagonal = make([]float64, n)
@@ -42,7 +41,7 @@ func strongCouplings(q *linalg.Sparse, threshold float64) (strong *linalg.Sparse
 			}
 		}
 		for k, v := range values {
-			if int(rows[k]) != i && v < 0 && -v >= threshold*strongest && pull > negligible*own {
+			if int(rows[k]) != i && v < 0 && -v >= threshold*strongest && pull > negligiblePull*own {
 				strong.Index, strong.Value = append(strong.Index, rows[k]), append(strong.Value, v)
 			} else {
 				diagonal[i] += v
@@ -104,6 +103,10 @@ func breadthFirst(graph *linalg.Sparse) []int32 {
 	return order
 }
 
+// jacobiDamping, over the largest eigenvalue, is the step that best damps the upper
+// half of the spectrum.
+const jacobiDamping = 4.0 / 3
+
 // smoothed returns (I - 4/3 W^-1 A) P0, where P0 is constant on each group, A is
 // strong plus diagonal, and W holds the absolute row sums of A, which bound its
 // spectrum without an eigenvalue estimate.
@@ -128,7 +131,7 @@ func (g *aggregates) smoothed(strong *linalg.Sparse, diagonal []float64) *linalg
 			for _, v := range values {
 				sum -= v
 			}
-			damping := 4 / (3 * sum)
+			damping := jacobiDamping / sum
 			add(g.of[i], -damping*max(0, diagonal[i]))
 			for k, j := range near {
 				add(g.of[j], -damping*values[k])

@@ -61,7 +61,7 @@ func (b *bench) tables() []table {
 	return []table{
 		b.lassoTable(), b.columnsTable(), b.modelTable(),
 		b.bucketTable(), b.fistaTable(),
-		b.gridTable(), b.versusTable(),
+		b.gridTable(), b.versusTable(), b.hardTable(),
 		b.paperTable(),
 		b.gradientTable(), b.gramTable(), b.pluginTable(),
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/magma-opt/magma/cmd/internal/display"
 	"github.com/magma-opt/magma/cmd/magma-bench/internal/dataset"
@@ -32,11 +33,17 @@ func (g grid) cells() []string {
 	return []string{label, fmt.Sprintf("%d x %d", g.n, g.n)}
 }
 
+// fromFiles writes p, and returns the task of solving it.
+func (b *bench) fromFiles(p verify.BoxQP) task {
+	f := b.scratch
+	flags := []string{"--Q", f.Market("Q", p.Q), "--c", f.Vector("c", p.C), "--lower", f.Vector("lower", p.Lower), "--upper", f.Vector("upper", p.Upper)}
+	return task{"boxqp", flags, p.Check}
+}
+
 func (b *bench) pose(g grid) (task, verify.BoxQP) {
 	if g.example == shuffled {
-		p, f := dataset.Shuffle(dataset.Grid("torsion", g.n), b.seed), b.scratch
-		flags := []string{"--Q", f.Market("Q", p.Q), "--c", f.Vector("c", p.C), "--lower", f.Vector("lower", p.Lower), "--upper", f.Vector("upper", p.Upper)}
-		return task{"boxqp", flags, p.Check}, p
+		p := dataset.Shuffle(dataset.Grid("torsion", g.n), b.seed)
+		return b.fromFiles(p), p
 	}
 	p := dataset.Grid(g.example, g.n)
 	return task{"boxqp", []string{"--example", g.example, "--grid", fmt.Sprintf("%dx%d", g.n, g.n)}, func(x []float64) verify.Quality {
@@ -101,24 +108,32 @@ func (b *bench) versusTable() table {
 			if err != nil {
 				return err
 			}
-			numbers := b.share(p.Q)
-			b.scratch.Vector("c", p.C)
-			b.scratch.Vector("lower", p.Lower)
-			if b.scratch.Vector("upper", p.Upper); b.scratch.Err != nil {
-				return b.scratch.Err
+			rivals, err := b.boxRivals(ctx, p, us.seconds)
+			if err != nil || ctx.Err() != nil {
+				return err
 			}
-			goal := tolerance * p.FirstSlope()
-			tao := b.challenge(ctx, peer.TAO, numbers, p.Check, peer.Contest{
-				Tolerance: goal, Order: 1, Exact: true, Variants: []string{"inner tolerance 0.01", "inner tolerance 0.1"},
-			})
-			lbfgsb := b.challenge(ctx, peer.LBFGSB, numbers, p.Check, peer.Contest{
-				Tolerance: 3 * goal / math.Sqrt(float64(len(p.C))), Order: 1, Variants: []string{"5 pairs", "10 pairs"},
-			})
-			if ctx.Err() == nil {
-				row(append(g.cells(), display.Seconds(us.seconds), tao.cell, lead(us.seconds, tao), lbfgsb.cell, lead(us.seconds, lbfgsb))...)
-			}
+			row(slices.Concat(g.cells(), []string{display.Seconds(us.seconds)}, rivals)...)
 			return nil
 		}})
 	}
 	return t
+}
+
+// boxRivals returns the cells of TAO and of L-BFGS-B on p, each with its ratio to our time.
+func (b *bench) boxRivals(ctx context.Context, p verify.BoxQP, ours float64) ([]string, error) {
+	numbers := b.share(p.Q)
+	b.scratch.Vector("c", p.C)
+	b.scratch.Vector("lower", p.Lower)
+	b.scratch.Vector("upper", p.Upper)
+	if b.scratch.Err != nil {
+		return nil, b.scratch.Err
+	}
+	goal := tolerance * p.FirstSlope()
+	tao := b.challenge(ctx, peer.TAO, numbers, p.Check, peer.Contest{
+		Tolerance: goal, Order: 1, Exact: true, Variants: []string{"inner tolerance 0.01", "inner tolerance 0.1"},
+	})
+	lbfgsb := b.challenge(ctx, peer.LBFGSB, numbers, p.Check, peer.Contest{
+		Tolerance: 3 * goal / math.Sqrt(float64(len(p.C))), Order: 1, Variants: []string{"5 pairs", "10 pairs"},
+	})
+	return []string{tao.cell, lead(ours, tao), lbfgsb.cell, lead(ours, lbfgsb)}, nil
 }

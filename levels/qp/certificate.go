@@ -28,7 +28,8 @@ type certifier struct {
 	defect    error
 
 	shift       []float64      // see roundingShift
-	newton      *direct.Solver // for Confirm; nil if a factor is not worth trying
+	newton      *direct.Solver // for Confirm; nil if a factor costs too much
+	leverage    float64        // of the longest move, in its place
 	newtonKnown bool
 }
 

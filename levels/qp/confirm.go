@@ -11,6 +11,9 @@ import (
 // x. The first is the longest move that any one variable would make to its own
 // minimum, which no scale of a row can hide. The second is the Newton step in the
 // free variables, which is the error itself, and is taken if a factor is cheap.
+//
+// A stiff region on a weak link moves as one, by their contrast times what any of its
+// variables would move alone. Without the Newton step, that stands in for it.
 
 const (
 	// newtonAllowance is how far the Newton step may exceed the tolerance.
@@ -18,6 +21,10 @@ const (
 	// Up to this size the Newton step is worth trying. Beyond it, only for a matrix of
 	// high contrast: it takes an ordering to learn what a factor would cost.
 	smallSize = 2000
+	// A move of this share of x is rounding, which no contrast may magnify.
+	roundingMove = 4e-15
+	// mostLeverage keeps the default tolerance well above that.
+	mostLeverage = 1e6
 )
 
 // Confirm implements framework.Confirmer.
@@ -37,19 +44,25 @@ func (c *certifier) Confirm(x []float64) (float64, error) {
 	if longest == 0 {
 		return 0, nil
 	}
-	longest = max(longest, c.newtonMove(x)/newtonAllowance)
-	return longest / max(linalg.MaxNorm(x), c.leastSize, longest), nil
+	if !c.newtonKnown {
+		c.chooseNewton()
+	}
+	size := linalg.MaxNorm(x)
+	longest = max(longest, c.leverage*(longest-roundingMove*size))
+	if c.newton != nil {
+		longest = max(longest, c.newton.NewtonMove(x)/newtonAllowance)
+	}
+	return longest / max(size, c.leastSize, longest), nil
 }
 
-// newtonMove returns the longest move of a variable under the Newton step from x,
-// or 0 if that costs too much.
-func (c *certifier) newtonMove(x []float64) float64 {
-	if !c.newtonKnown && (c.Dim() <= smallSize || c.IsHighContrast()) {
-		c.newton = direct.New(c.Level, 0)
-	}
+// chooseNewton sets c.newton if a factor is cheap, and otherwise c.leverage if Q needs it.
+func (c *certifier) chooseNewton() {
 	c.newtonKnown = true
-	if c.newton == nil {
-		return 0
+	highContrast := c.IsHighContrast()
+	if c.Dim() <= smallSize || highContrast {
+		c.newton = direct.NewIfCheap(c.Level)
 	}
-	return c.newton.NewtonMove(x)
+	if c.newton == nil && highContrast {
+		c.leverage = min(bottleneck(c.Level), mostLeverage)
+	}
 }

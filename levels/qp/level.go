@@ -32,12 +32,17 @@ func Of(l framework.Level) (*Level, error) {
 func (l *Level) Quadratic() *quadratic.Level { return (*quadratic.Level)(l) }
 
 // Share returns a level with the same data, not copied, and its own work space.
-func (l *Level) Share() *Level { return (*Level)(quadratic.On(l.Hessian, l.C, l.Box, l.Grid)) }
+func (l *Level) Share() *Level {
+	shared := quadratic.On(l.Hessian, l.C, l.Box, l.Grid)
+	shared.Unknowns = l.Unknowns
+	return (*Level)(shared)
+}
 
 // Coarsen implements framework.Coarsener: the level with P'QP, P'c and averaged bounds.
 func (l *Level) Coarsen(t *framework.Transfer) (framework.Level, error) {
 	product := galerkin.New(l.Hessian, t.P, l.Quadratic().Scale(), math.MaxInt)
 	coarse := quadratic.On(product.Coarse, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
+	coarse.Unknowns = t.Unknowns
 	t.Adjoint(coarse.C, l.C)
 	return (*Level)(coarse), nil
 }
@@ -86,7 +91,7 @@ func NewSolver(l *Level, tolerance float64) framework.Step {
 // Truncate returns the coarse problem that levels.Truncated describes, which is
 // also a framework.Nester. The error is framework.ErrCoarsest if it would not pay.
 func (l *Level) Truncate(transfer *framework.Transfer) (framework.Coarse, error) {
-	return truncated.New(l.Quadratic(), transfer)
+	return truncated.New(l.Quadratic(), transfer, nil)
 }
 
 // BetterSolvedWhole reports whether levels.Truncated leaves l to the coarse solver.

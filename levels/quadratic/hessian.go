@@ -91,15 +91,38 @@ func (h *Hessian) AddProduct(dst []float64, x []float64, from int) {
 					linalg.Axpy(part, values[k], x[j:])
 				}
 			}
-		case h.Q.Entries() == len(x)*len(x):
+		case h.Q.Entries() >= LongRow*len(x):
 			for k := range part {
-				part[k] += linalg.Dot(x, h.Q.Value[(from+k)*len(x):])
+				part[k] += h.RowProduct(from+k, x)
 			}
 		default:
 			blocks.AddColumns(part, h.Q, x, from)
 		}
 		dst, from = dst[len(part):], to
 	}
+}
+
+// LongRow is the number of entries from which RowProduct is worth a call.
+const LongRow = 16
+
+// RowProduct returns entry i of Q x.
+func (h *Hessian) RowProduct(i int, x []float64) float64 {
+	near, values := h.Q.Column(i)
+	if len(near) == len(x) {
+		return linalg.Dot(x, values)
+	}
+	// Four sums, so that an addition does not wait for the one before.
+	var a, b, c, d float64
+	for ; len(near) >= 4 && len(values) >= 4; near, values = near[4:], values[4:] {
+		a += values[0] * x[near[0]]
+		b += values[1] * x[near[1]]
+		c += values[2] * x[near[2]]
+		d += values[3] * x[near[3]]
+	}
+	for k, j := range near {
+		a += values[k] * x[j]
+	}
+	return (a + b) + (c + d)
 }
 
 // distinctRows calls visit with each stretch of rows that repeat its first.

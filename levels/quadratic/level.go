@@ -19,8 +19,9 @@ type Level struct {
 	C []float64
 	// Box has both its slices, or neither. Equal bounds fix a variable.
 	Box terms.Box
-	// Grid is as in framework.Structure.
-	Grid []int
+	// Grid and Unknowns are as in framework.Structure.
+	Grid     []int
+	Unknowns framework.Unknowns
 
 	// Hessian is Q, ready for products and sweeps.
 	Hessian *Hessian
@@ -203,7 +204,7 @@ func (l *Level) Lipschitz() (bound float64) {
 func (l *Level) Structure(uses framework.Uses) framework.Structure {
 	s := framework.Structure{Size: l.Dim(), Grid: l.Grid}
 	if uses.Graph {
-		s.Graph = l.Q
+		s.Graph, s.Unknowns = l.Q, l.Unknowns
 	}
 	return s
 }

@@ -42,7 +42,7 @@ func TestDiscovery(t *testing.T) {
 	t.Chdir(dir)
 	t.Setenv("MAGMA_PLUGIN_PATH", string(os.PathListSeparator))
 	_, err := host.NewCatalog(host.Config{}).Find(t.Context(), host.Operator, "pairs")
-	wantError(t, err, "", "full-weighting, aggregation, support")
+	wantError(t, err, "", "full-weighting, aggregation, classical, automatic, support")
 
 	t.Setenv("MAGMA_PLUGIN_PATH", dir)
 	p := must(host.NewCatalog(host.Config{}).Find(t.Context(), host.Problem, "chain"))
@@ -88,6 +88,7 @@ func TestRecipesFillInTheRest(t *testing.T) {
 		want    string
 	}{
 		{"lasso", host.Choice{}, "magma support support"},
+		{"boxqp", host.Choice{Set: values{"aggregation.plain": "true"}}, "magma truncated aggregation"},
 		{"lasso", host.Choice{Operator: "aggregation"}, "magma smoothed aggregation"},
 		{"lasso", host.Choice{Operator: "pairs"}, "magma smoothed pairs"},
 		{"lasso", host.Choice{Operator: "picker"}, "magma support picker"},

@@ -133,13 +133,35 @@ func (c *Catalog) fillIn(ctx context.Context, choice Choice, recipes []problems.
 	}
 	r := recipeFor(choice, recipes, scores)
 	choice.Model = cmp.Or(choice.Model, r.Model, generic.Model)
-	choice.Operator = cmp.Or(choice.Operator, r.Operator, generic.Operator)
+	choice.Operator = cmp.Or(choice.Operator, c.tunedOperator(ctx, choice, recipes), r.Operator, generic.Operator)
 	if choice.Method != "magma" && choice.Model == generic.Model {
 		r.Smoother = "none" // as in the paper
 	}
 	choice.Smoother = cmp.Or(choice.Smoother, r.Smoother, generic.Smoother)
 	choice.Solver = cmp.Or(choice.Solver, r.Solver, generic.Solver)
 	return choice
+}
+
+// tunedOperator returns the first operator, in a recipe with the chosen model, that one
+// of the settings is meant for. So setting a parameter is enough to choose its operator.
+func (c *Catalog) tunedOperator(ctx context.Context, choice Choice, recipes []problems.Recipe) string {
+	if choice.Operator != "" || len(choice.Set) == 0 {
+		return ""
+	}
+	for _, r := range recipes {
+		if r.Model != choice.Model || r.Operator == "" {
+			continue
+		}
+		p, err := c.Find(ctx, Operator, r.Operator)
+		if err != nil {
+			continue
+		}
+		p.Name = c.label(p)
+		if len(p.values(choice.Set)) > 0 {
+			return r.Operator
+		}
+	}
+	return ""
 }
 
 // recipeFor returns the first recipe with the model and the operator that were

@@ -45,7 +45,7 @@ func TestKnownAnswers(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			l := must(boxqp.New(c.q, c.c, c.opts))
-			r := certified(t, l, method(l))
+			r := certified(t, l, method())
 			if math.Abs(r.Objective-c.objective) > 1e-9 || c.x != nil && !floats.EqualApprox(r.X, c.x, 1e-7) {
 				t.Errorf("got %v at %v, want %v at %v", r.Objective, r.X, c.objective, c.x)
 			}
@@ -67,6 +67,9 @@ func TestRefusals(t *testing.T) {
 		"variable 1 (counting from 1) has the bounds NaN":          {q0, zero, boxqp.Options{Lower: vec(math.NaN(), 0)}},
 		"which no number meets":                                    {q0, zero, boxqp.Options{Lower: vec(0, inf)}},
 		"3 upper bounds":                                           {q0, zero, boxqp.Options{Upper: vec(1, 1, 1)}},
+		"nodes of 3 unknowns":                                      {q0, zero, boxqp.Options{Unknowns: 3}},
+		"near-null vectors are 1 x 1":                              {q0, zero, boxqp.Options{NearNull: square(1)}},
+		"entry 2 of near-null vector 1 is NaN":                     {q0, zero, boxqp.Options{NearNull: square(1, 0, math.NaN(), 1)}},
 		"grid has 6 points":                                        {q0, zero, boxqp.Options{Grid: []int{2, 3}}},
 	} {
 		if _, err := boxqp.New(c.q, c.c, c.opts); err == nil || !strings.Contains(err.Error(), want) {
@@ -106,7 +109,7 @@ func TestDefectsAreNamed(t *testing.T) {
 	} {
 		for k, c := range cases {
 			l := must(boxqp.New(c.q, c.c, c.opts))
-			if r := solve(t, l, method(l)); r.Status != want || r.Iterations > 1 {
+			if r := solve(t, l, method()); r.Status != want || r.Iterations > 1 {
 				t.Errorf("case %d: %s after %d iterations, want %s at once", k, r.Status, r.Iterations, want)
 			}
 		}
@@ -121,7 +124,7 @@ func TestIdentityHasNothingToCoarsen(t *testing.T) {
 		}
 		c := normal(rand.New(rand.NewPCG(1, 2)), n)
 		l := must(boxqp.New(q.matrix(n), c, within(n, 1)))
-		r := certified(t, l, method(l))
+		r := certified(t, l, method())
 		for i, v := range r.X {
 			if v != max(-1, min(1, -c[i])) || len(r.Levels) > 1 {
 				t.Fatalf("size %d: x[%d] is %v for c = %v, on %d levels", n, i, v, c[i], len(r.Levels))

@@ -76,14 +76,20 @@ type graph struct {
 	edges [][2]int
 }
 
-func randomGraph(random *rand.Rand, kept float64) graph {
+// randomGraph draws one of up to some hundreds of vertices or, if large, of too many to
+// be solved whole.
+func randomGraph(random *rand.Rand, kept float64, large bool) graph {
+	shortestChain, shortestSide := 2, 2
+	if large {
+		shortestChain, shortestSide = 5200, 72
+	}
 	var g graph
 	link := func(i, j int) {
 		if random.Float64() < kept {
 			g.edges = append(g.edges, [2]int{i, j})
 		}
 	}
-	rows, cols := 1, 2+random.IntN(300)
+	rows, cols := 1, shortestChain+random.IntN(300)
 	switch random.IntN(3) {
 	case 0:
 		g.n = cols
@@ -92,7 +98,7 @@ func randomGraph(random *rand.Rand, kept float64) graph {
 		}
 		return g
 	case 1:
-		rows, cols = 2+random.IntN(24), 2+random.IntN(24)
+		rows, cols = shortestSide+random.IntN(24), shortestSide+random.IntN(24)
 	}
 	g.n = rows * cols
 	for i := range g.n {
@@ -126,17 +132,20 @@ func (g graph) differences(x []float64) (d []float64) {
 	return d
 }
 
-func floating(kept float64, spread int) func(*rand.Rand) planted {
-	return func(random *rand.Rand) planted {
-		g := randomGraph(random, kept)
+// family draws a problem. The dense ones have no large form.
+type family func(random *rand.Rand, large bool) planted
+
+func floating(kept float64, spread int) family {
+	return func(random *rand.Rand, large bool) planted {
+		g := randomGraph(random, kept, large)
 		p := plant(random, g.laplacian(random, spread).matrix(g.n), g.grid)
 		p.seen = g.differences
 		return p
 	}
 }
 
-func weighted(random *rand.Rand) planted {
-	g := randomGraph(random, 1)
+func weighted(random *rand.Rand, large bool) planted {
+	g := randomGraph(random, 1, large)
 	t := g.laplacian(random, 10)
 	for i := range g.n {
 		t.add(i, i, 0x1p-16)
@@ -146,8 +155,8 @@ func weighted(random *rand.Rand) planted {
 
 // pinned holds some variables by a large diagonal. Rounding then takes the rest of
 // their rows from c, which moves the solution by 1e-15 or less.
-func pinned(random *rand.Rand) planted {
-	g := randomGraph(random, 1)
+func pinned(random *rand.Rand, large bool) planted {
+	g := randomGraph(random, 1, large)
 	t := g.laplacian(random, random.IntN(3))
 	weight := math.Ldexp(1, 8+random.IntN(93))
 	for range 1 + random.IntN(1+g.n/8) {
@@ -174,7 +183,7 @@ func gram(a *mat.Dense) *linalg.Sparse {
 	return t.matrix(n)
 }
 
-func nearDuplicates(random *rand.Rand) planted {
+func nearDuplicates(random *rand.Rand, _ bool) planted {
 	cols := 2 + random.IntN(30)
 	rows := 2*cols + 4
 	a := integers(random, rows, cols)
@@ -189,7 +198,7 @@ func nearDuplicates(random *rand.Rand) planted {
 
 // singlePrecision rounds a singular Gram matrix and its c, which leaves the matrix a
 // little indefinite. Only Ax is then determined.
-func singlePrecision(random *rand.Rand) planted {
+func singlePrecision(random *rand.Rand, _ bool) planted {
 	rows := 2 + random.IntN(30)
 	a := integers(random, rows, rows+random.IntN(12))
 	a.Scale(1/math.Pi, a)
@@ -208,7 +217,7 @@ func singlePrecision(random *rand.Rand) planted {
 	return p
 }
 
-var families = map[string]func(*rand.Rand) planted{
+var families = map[string]family{
 	"singular": floating(1, 0), "disconnected": floating(0.6, 0), "singular and weighted": floating(0.9, 10),
 	"weighted": weighted, "pinned": pinned, "near duplicates": nearDuplicates, "single precision": singlePrecision,
 }

@@ -30,13 +30,19 @@ func square(rows ...float64) *linalg.Dense {
 	return linalg.NewDense(n, n, rows, linalg.RowMajor)
 }
 
-// method is the default for l.
-func method(l *boxqp.Level) framework.MAGMA {
-	c := framework.Cycle{Model: levels.Truncated{}, Operator: operators.Aggregation{}, Smoother: smoothers.GaussSeidel{}, Solver: smoothers.Direct{}}
+// method is the default.
+func method() framework.MAGMA { return methodWith(operators.Automatic{}) }
+
+func methodWith(op framework.TransferOperator) framework.MAGMA {
+	return framework.MAGMA{Cycle: framework.Cycle{Model: levels.Truncated{}, Operator: op, Smoother: smoothers.GaussSeidel{}, Solver: smoothers.Direct{}}}
+}
+
+// fixedOperator is the one for l that does not adapt to Q.
+func fixedOperator(l *boxqp.Level) framework.TransferOperator {
 	if l.Grid != nil {
-		c.Operator = operators.FullWeighting{}
+		return operators.FullWeighting{}
 	}
-	return framework.MAGMA{Cycle: c}
+	return operators.Aggregation{}
 }
 
 func solve(t testing.TB, l *boxqp.Level, m framework.Method) *framework.Result {

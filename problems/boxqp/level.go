@@ -23,6 +23,12 @@ type Options struct {
 	Triangle string
 	// Ridge is added to the diagonal of Q.
 	Ridge float64
+	// Unknowns is the number of consecutive variables at each node of a system. At 0
+	// the operator finds out for itself.
+	Unknowns int
+	// NearNull has a column for each vector of little energy, such as the rigid motions
+	// of an elastic body. Aggregation keeps them on every level.
+	NearNull linalg.Matrix
 }
 
 // Level is a box QP with its certificate. It is not safe for concurrent use.
@@ -66,6 +72,10 @@ func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
 	if err != nil {
 		return nil, err
 	}
+	unknowns, err := newUnknowns(opts, n)
+	if err != nil {
+		return nil, err
+	}
 	s, err := symmetric(q, opts.Triangle)
 	if err != nil {
 		return nil, err
@@ -73,7 +83,36 @@ func New(q linalg.Matrix, c []float64, opts Options) (*Level, error) {
 	if opts.Ridge > 0 {
 		s = addRidge(s, opts.Ridge)
 	}
-	return newLevel(qp.New(s, c, box, opts.Grid)), nil
+	l := qp.New(s, c, box, opts.Grid)
+	l.Unknowns = unknowns
+	return newLevel(l), nil
+}
+
+func newUnknowns(opts Options, n int) (u framework.Unknowns, err error) {
+	// Each vector adds a coarse variable to every group, and shells need only six.
+	const mostVectors = 32
+	if opts.Unknowns < 0 || opts.Unknowns > 0 && n%opts.Unknowns != 0 {
+		return u, fmt.Errorf("the %d variables cannot be nodes of %d unknowns each", n, opts.Unknowns)
+	}
+	if opts.Unknowns > 0 {
+		u.Kinds = make([]int32, n)
+		for i := range u.Kinds {
+			u.Kinds[i] = int32(i % opts.Unknowns)
+		}
+	}
+	if opts.NearNull == nil {
+		return u, nil
+	}
+	rows, cols := opts.NearNull.Dims()
+	if rows != n || cols < 1 || cols > mostVectors {
+		return u, fmt.Errorf("the near-null vectors are %d x %d; they must be from 1 to %d columns of %d entries", rows, cols, mostVectors, n)
+	}
+	data := make([]float64, rows*cols)
+	for k := range data {
+		data[k] = opts.NearNull.At(k/cols, k%cols)
+	}
+	u.NearNull = linalg.NewDense(rows, cols, data, linalg.RowMajor)
+	return u, u.Validate(n)
 }
 
 func checkGrid(grid []int, n int) error {
@@ -109,9 +148,11 @@ func newBox(lower, upper []float64, n int) (terms.Box, error) {
 		return terms.Box{}, fmt.Errorf("there are %d upper bounds, and Q is %d x %[2]d", len(upper), n)
 	}
 	for i, l := range lower {
-		if u := upper[i]; l > u {
+		u := upper[i]
+		if l > u {
 			return terms.Box{}, fmt.Errorf("variable %d (counting from 1) has its lower bound %v above its upper bound %v", i+1, l, u)
-		} else if !(l < math.Inf(1) && u > math.Inf(-1)) {
+		}
+		if !(l < math.Inf(1) && u > math.Inf(-1)) {
 			return terms.Box{}, fmt.Errorf("variable %d (counting from 1) has the bounds %v and %v, which no number meets", i+1, l, u)
 		}
 	}

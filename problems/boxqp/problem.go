@@ -24,6 +24,8 @@ type Problem struct {
 	Triangle string  `param:"triangle" help:"read only this triangle of Q: upper or lower"`
 	Ridge    float64 `param:"ridge" help:"add this to the diagonal of Q, to mend one that rounding has left slightly indefinite"`
 	Grid     string  `param:"grid" help:"the grid that the variables lie on, such as 511x511: 1 to 3 sizes, the last varying fastest"`
+	Unknowns int     `param:"unknowns" help:"the number of consecutive variables at each node of a system (default: found from Q)"`
+	NearNull string  `param:"near-null" help:"file whose columns are vectors of little energy, such as the rigid motions"`
 	Example  string  `param:"example" help:"solve torsion, obstacle or bearing on --grid (default 127x127) instead of reading files"`
 	Plot     string  `param:"plot" help:"draw the solution on a 2-D grid, with its contact set, to this .png file"`
 	files.Options
@@ -31,15 +33,19 @@ type Problem struct {
 
 // Recipes implements problems.Recommender.
 func (p Problem) Recipes() []problems.Recipe {
-	first, second := "aggregation", "full-weighting"
+	plain := "aggregation"
 	if p.Grid != "" || p.Example != "" {
-		first, second = second, first
+		plain = "full-weighting"
 	}
-	return []problems.Recipe{
-		{Model: "truncated", Operator: first, Smoother: "gauss-seidel", Solver: "direct"},
-		{Model: "truncated", Operator: second, Smoother: "gauss-seidel", Solver: "direct"},
-		{Model: "smoothed", Operator: first, Smoother: "prox-gradient", Solver: "mfista"},
+	operators := []string{"automatic", "full-weighting", "aggregation", "classical"}
+	if p.Example != "" { // Its couplings are known to be even, so Q need not travel to the operator.
+		operators[0], operators[1] = operators[1], operators[0]
 	}
+	var recipes []problems.Recipe
+	for _, name := range operators {
+		recipes = append(recipes, problems.Recipe{Model: "truncated", Operator: name, Smoother: "gauss-seidel", Solver: "direct"})
+	}
+	return append(recipes, problems.Recipe{Model: "smoothed", Operator: plain, Smoother: "prox-gradient", Solver: "mfista"})
 }
 
 // Load implements problems.Problem.
@@ -84,6 +90,8 @@ func (p Problem) check(grid []int) error {
 	switch {
 	case p.Example != "" && p.Q+p.C+p.Lower+p.Upper+p.Triangle != "" || p.Example != "" && p.Ridge != 0:
 		return errors.New("--example has its own data, so it cannot go with --Q, --c, --lower, --upper, --triangle or --ridge")
+	case p.Example != "" && (p.Unknowns != 0 || p.NearNull != ""):
+		return errors.New("--example has one unknown at each point, so it cannot go with --unknowns or --near-null")
 	case p.Example != "" && len(grid) != 2:
 		return fmt.Errorf("--grid is %q; --example needs two sizes, such as 511x511", p.Grid)
 	case p.Example == "" && (p.Q == "" || p.C == ""):
@@ -114,7 +122,14 @@ func (p Problem) read(ctx context.Context, d *loaded, grid []int) error {
 	if err != nil {
 		return err
 	}
-	opts := Options{Grid: grid, Triangle: p.Triangle, Ridge: p.Ridge}
+	opts := Options{Grid: grid, Triangle: p.Triangle, Ridge: p.Ridge, Unknowns: p.Unknowns}
+	if p.NearNull != "" {
+		vectors, err := files.ReadMatrix(ctx, p.NearNull, p.Options)
+		if err != nil {
+			return err
+		}
+		opts.NearNull = vectors.A
+	}
 	p.AllowInf = true
 	if opts.Lower, err = p.vector(ctx, d, "lower", p.Lower, n); err != nil {
 		return err

@@ -34,7 +34,7 @@ func run(t *testing.T, p boxqp.Problem) ([]float64, []problems.Detail) {
 	}
 	instance := must(data.SetUp(t.Context()))
 	l := instance.Level.(*boxqp.Level)
-	x := certified(t, l, method(l)).X
+	x := certified(t, l, method()).X
 	return x, must(instance.Finish(x))
 }
 
@@ -76,8 +76,8 @@ func TestProblemNamesBadFlags(t *testing.T) {
 	}
 }
 
-func TestTheGridChoosesTheOperator(t *testing.T) {
-	for want, p := range map[string]boxqp.Problem{"aggregation": {Q: "q"}, "full-weighting": {Q: "q", Grid: "9"}} {
+func TestOnlyAnExampleHasAFixedOperator(t *testing.T) {
+	for want, p := range map[string]boxqp.Problem{"automatic": {Q: "q", Grid: "9"}, "full-weighting": {Example: "torsion"}} {
 		if got := p.Recipes()[0].Operator; got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}

@@ -15,14 +15,30 @@ var draws = flag.Int("draws", 100, "problems of each family in the property test
 // wrongAnswer is the error of x that a converged solve must not have.
 const wrongAnswer = 1e-4
 
+// largeEvery is the period of the large draws, each of which costs as much as a hundred others.
+const largeEvery = 49
+
+// methodFor varies the method with the seed. Naming the levels makes a small problem
+// go through the cycles and their fallback, and not straight to the direct solver.
+func methodFor(seed uint64, l *boxqp.Level) framework.MAGMA {
+	m := method()
+	if seed%2 == 1 {
+		m = methodWith(fixedOperator(l))
+	}
+	if seed%4 >= 2 && seed%largeEvery != 0 {
+		m.Levels = 4
+	}
+	return m
+}
+
 func TestConvergedMeansRight(t *testing.T) {
 	for name, draw := range families {
 		t.Run(name, func(t *testing.T) {
 			unsolved, worst := 0, 0.0
 			for seed := range uint64(*draws) {
-				p := draw(rand.New(rand.NewPCG(seed, 10)))
+				p := draw(rand.New(rand.NewPCG(seed, 10)), seed%largeEvery == 0)
 				l := must(boxqp.New(p.q, p.c, p.opts))
-				r := must(framework.Solve(t.Context(), l, method(l), framework.Settings{MaxIterations: 50_000}))
+				r := must(framework.Solve(t.Context(), l, methodFor(seed, l), framework.Settings{MaxIterations: 50_000}))
 				if r.Status != framework.Converged {
 					t.Logf("seed %d: %s after %d cycles at %+v, %v (%v)", seed, r.Status, r.Tried, r.Assessment, r.SecondTest, r.Cause)
 					unsolved++
@@ -45,7 +61,7 @@ func TestConvergedMeansRight(t *testing.T) {
 func TestGradientMethodsClaimNoWrongAnswer(t *testing.T) {
 	for name, draw := range families {
 		for seed := range uint64(*draws / 10) {
-			p := draw(rand.New(rand.NewPCG(seed, 11)))
+			p := draw(rand.New(rand.NewPCG(seed, 11)), false)
 			r := solve(t, must(boxqp.New(p.q, p.c, p.opts)), smoothers.FISTA{})
 			if e := p.errorOf(r.X); r.Status == framework.Converged && e > wrongAnswer {
 				t.Errorf("%s, seed %d: converged with an error of %.2g", name, seed, e)

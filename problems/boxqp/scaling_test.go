@@ -34,7 +34,7 @@ func TestValuesImposedByAPenalty(t *testing.T) {
 			}
 			for _, grid := range [][]int{nil, {side, side}} {
 				l := must(boxqp.New(q, c, boxqp.Options{Lower: make([]float64, len(c)), Grid: grid}))
-				r := certified(t, l, method(l))
+				r := certified(t, l, method())
 				if !floats.EqualApprox(r.X, linalg.Filled(len(c), 1), 1e-4) || r.Tried > 40 {
 					t.Errorf("case %d, weight %g, grid %v: x is down to %v after %d cycles", k, weight, grid, floats.Min(r.X), r.Tried)
 				}
@@ -53,7 +53,7 @@ func TestLoadThatSumsToZeroInSinglePrecision(t *testing.T) {
 		}
 		for _, declared := range [][]int{nil, grid} {
 			l := must(boxqp.New(q, c, boxqp.Options{Grid: declared}))
-			r := certified(t, l, method(l))
+			r := certified(t, l, method())
 			if spread := floats.Max(r.X) - floats.Min(r.X); linalg.MaxNorm(r.X) > 3*spread {
 				t.Errorf("grid %v: x has drifted to %v", declared, linalg.MaxNorm(r.X))
 			}
@@ -75,7 +75,7 @@ func TestManyFloatingParts(t *testing.T) {
 	p := plant(random, g.laplacian(random, 0).matrix(g.n), nil)
 	p.seen = g.differences
 	l := must(boxqp.New(p.q, p.c, p.opts))
-	if r := certified(t, l, method(l)); p.errorOf(r.X) > wrongAnswer || linalg.MaxNorm(r.X) > 100 {
+	if r := certified(t, l, method()); p.errorOf(r.X) > wrongAnswer || linalg.MaxNorm(r.X) > 100 {
 		t.Errorf("the error is %v, and x reaches %v", p.errorOf(r.X), linalg.MaxNorm(r.X))
 	}
 }
@@ -97,7 +97,7 @@ func TestChainOfHighContrastIsSolvedAtOnce(t *testing.T) {
 	}
 	floats.Scale(-1, c)
 	l := must(boxqp.New(q, c, boxqp.Options{Grid: []int{n}}))
-	if r := certified(t, l, method(l)); r.Tried > 3 || !floats.EqualApprox(r.X, want.RawVector().Data, 1e-6) {
+	if r := certified(t, l, method()); r.Tried > 3 || !floats.EqualApprox(r.X, want.RawVector().Data, 1e-6) {
 		t.Errorf("%d cycles gave %v", r.Tried, r.X)
 	}
 }
@@ -113,7 +113,7 @@ func TestStartThatIsOptimalToRounding(t *testing.T) {
 		c[i] = -math.Nextafter(c[i], inf)
 	}
 	l := must(boxqp.New(q, c, boxqp.Options{Lower: lower}))
-	if r := solve(t, l, method(l)); r.Status != framework.Converged || !floats.EqualApprox(r.X, lower, 1e-12) {
+	if r := solve(t, l, method()); r.Status != framework.Converged || !floats.EqualApprox(r.X, lower, 1e-12) {
 		t.Errorf("%s at %+v", r.Status, r.Assessment)
 	}
 }
@@ -137,7 +137,7 @@ func TestRoundedGramMatrixIsConvex(t *testing.T) {
 			var objectives []float64
 			for _, q := range []*linalg.Sparse{exact, rounded} {
 				l := must(boxqp.New(q, c.RawVector().Data, boxqp.Options{Lower: make([]float64, cols)}))
-				objectives = append(objectives, certified(t, l, method(l)).Objective)
+				objectives = append(objectives, certified(t, l, method()).Objective)
 			}
 			if !(math.Abs(objectives[1]-objectives[0]) <= 1e-4*math.Abs(objectives[0])) {
 				t.Errorf("%s, mean %v: the objectives are %v", name, mean, objectives)
@@ -150,14 +150,14 @@ func TestRefusalGivesTheCurvatureAndAWayOut(t *testing.T) {
 	q := square(1, -0.6, -0.6, -0.6, 1, -0.6, -0.6, -0.6, 1) // Its least eigenvalue is -0.2.
 	opts := within(3, 1)
 	l := must(boxqp.New(q, vec(1, 0, 0), opts))
-	message := solve(t, l, method(l)).Cause.Error()
+	message := solve(t, l, method()).Cause.Error()
 	size := must(strconv.ParseFloat(regexp.MustCompile(`-0\.\d+`).FindString(message), 64))
 	if size < -0.2 || size > -0.18 || !strings.Contains(message, "--ridge") {
 		t.Errorf("the message is %q", message)
 	}
 	opts.Ridge = 0.25
 	l = must(boxqp.New(q, vec(1, 0, 0), opts))
-	certified(t, l, method(l))
+	certified(t, l, method())
 }
 
 // bent has a quadratic's matrix, and another f.
@@ -170,7 +170,7 @@ func (b bent) Eval(grad, x []float64) float64 {
 
 func TestLevelThatOverridesEvalIsNotSweptAsItsQuadratic(t *testing.T) {
 	l := must(boxqp.Example("torsion", 15, 15))
-	_, err := framework.Solve(t.Context(), bent{l}, method(l), framework.Settings{})
+	_, err := framework.Solve(t.Context(), bent{l}, method(), framework.Settings{})
 	if err == nil || !strings.Contains(err.Error(), "of its own") {
 		t.Errorf("the error is %v", err)
 	}

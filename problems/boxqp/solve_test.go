@@ -26,8 +26,8 @@ func TestPublishedValues(t *testing.T) {
 		want string
 	}{{"torsion", 50, "-0.4180876"}, {"obstacle", 30, "6.8870867"}, {"bearing", 30, "-0.18030"}, {"bearing", 98, "-0.18057"}} {
 		l := must(boxqp.Example(c.name, c.n, c.n))
-		for _, op := range []framework.TransferOperator{operators.FullWeighting{}, operators.Aggregation{}, operators.Aggregation{Plain: true}} {
-			m := method(l)
+		for _, op := range []framework.TransferOperator{operators.FullWeighting{}, operators.Aggregation{}, operators.Aggregation{Plain: true}, operators.Classical{}} {
+			m := method()
 			m.Operator = op
 			digits := len(c.want) - slices.Index([]byte(c.want), '.') - 1
 			if got := fmt.Sprintf("%.*f", digits, certified(t, l, m).Objective); got != c.want {
@@ -41,13 +41,13 @@ func TestCyclesDoNotGrowWithTheGrid(t *testing.T) {
 	for name, most := range map[string]int{"torsion": 5, "obstacle": 8, "bearing": 9} {
 		for _, n := range []int{63, 100, 202} {
 			l := must(boxqp.Example(name, n, n))
-			if r := certified(t, l, method(l)); r.Tried > most {
+			if r := certified(t, l, method()); r.Tried > most {
 				t.Errorf("%s %d: %d cycles", name, n, r.Tried)
 			}
 		}
 	}
 	l := shuffled(must(boxqp.Example("torsion", 100, 100)))
-	if r := certified(t, l, method(l)); r.Tried > 15 {
+	if r := certified(t, l, method()); r.Tried > 6 {
 		t.Errorf("shuffled torsion: %d cycles", r.Tried)
 	}
 }
@@ -62,7 +62,7 @@ func TestOtherGridsAndBoundaries(t *testing.T) {
 			}
 			for _, opts.Grid = range [][]int{grid, nil} {
 				l := must(boxqp.New(q, c, opts))
-				if r := certified(t, l, method(l)); r.Tried > 12 {
+				if r := certified(t, l, method()); r.Tried > 12 {
 					t.Errorf("%v with boundary weight %v, as grid %v: %d cycles", grid, boundary, opts.Grid, r.Tried)
 				}
 			}
@@ -72,23 +72,29 @@ func TestOtherGridsAndBoundaries(t *testing.T) {
 
 func TestOtherCycles(t *testing.T) {
 	l := must(boxqp.Example("torsion", 24, 31))
-	want := certified(t, l, method(l)).Objective
-	for name, change := range map[string]func(*framework.MAGMA){
-		"W":          func(m *framework.MAGMA) { m.W = true },
-		"one level":  func(m *framework.MAGMA) { m.Levels = 1 },
-		"two levels": func(m *framework.MAGMA) { m.Levels = 2 },
-		"to a point": func(m *framework.MAGMA) { m.Levels = 20 },
-		"cold":       func(m *framework.MAGMA) { m.Model = levels.Truncated{Cold: true} },
-		"gradients":  func(m *framework.MAGMA) { m.Smoother, m.Solver = smoothers.ProxGradient{}, smoothers.MFISTA{} },
-		"smoothed": func(m *framework.MAGMA) {
+	want := certified(t, l, method()).Objective
+	for name, c := range map[string]struct {
+		most   int // cycles
+		change func(*framework.MAGMA)
+	}{
+		"W":          {5, func(m *framework.MAGMA) { m.W = true }},
+		"one level":  {0, func(m *framework.MAGMA) { m.Levels = 1 }},
+		"two levels": {5, func(m *framework.MAGMA) { m.Levels = 2 }},
+		"to a point": {5, func(m *framework.MAGMA) { m.Levels = 20 }},
+		"cold":       {7, func(m *framework.MAGMA) { m.Model = levels.Truncated{Cold: true, Plain: true} }},
+		"gradients": {13, func(m *framework.MAGMA) {
+			m.Model, m.Smoother, m.Solver = levels.Truncated{Plain: true}, smoothers.ProxGradient{}, smoothers.MFISTA{}
+		}},
+		"smoothed": {100, func(m *framework.MAGMA) {
 			m.Model, m.Smoother, m.Solver = levels.Smoothed{}, smoothers.ProxGradient{}, smoothers.MFISTA{}
-		},
+		}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			m := method(l)
-			change(&m)
-			if got := certified(t, l, m).Objective; math.Abs(got-want) > 1e-10 {
-				t.Errorf("got %v, want %v", got, want)
+			m := methodWith(operators.FullWeighting{})
+			c.change(&m)
+			r := certified(t, l, m)
+			if math.Abs(r.Objective-want) > 1e-10 || r.Tried > c.most {
+				t.Errorf("got %v after %d cycles, want %v", r.Objective, r.Tried, want)
 			}
 		})
 	}
@@ -97,11 +103,13 @@ func TestOtherCycles(t *testing.T) {
 func TestBitsDoNotDependOnThreads(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(0))
 	grid := must(boxqp.Example("obstacle", 110, 140))
-	for _, l := range []*boxqp.Level{grid, shuffled(grid)} {
+	// The cycles of plain aggregation are slow, so the fallback runs.
+	slow := methodWith(operators.Aggregation{Plain: true})
+	for l, m := range map[*boxqp.Level]framework.MAGMA{grid: method(), shuffled(grid): method(), shuffled(grid): slow} {
 		runtime.GOMAXPROCS(1)
-		one := certified(t, l, method(l))
+		one := certified(t, l, m)
 		runtime.GOMAXPROCS(3)
-		if three := certified(t, l, method(l)); !slices.Equal(one.X, three.X) || one.Tried != three.Tried {
+		if three := certified(t, l, m); !slices.Equal(one.X, three.X) || one.Tried != three.Tried {
 			t.Errorf("grid %v: the runs differ", l.Grid)
 		}
 	}
@@ -149,7 +157,7 @@ func TestRandomProblemsAreCertified(t *testing.T) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 0))
 			l := randomProblem(random, 1+random.IntN(10+190*int(seed%2)))
-			certified(t, l, method(l))
+			certified(t, l, method())
 		})
 	}
 }
@@ -169,7 +177,7 @@ func TestRealMatrices(t *testing.T) {
 				must(boxqp.New(q, qv, within(n, 0.5))),
 				must(boxqp.New(q, v, boxqp.Options{Lower: make([]float64, n), Upper: linalg.Filled(n, 10)})),
 			} {
-				x := certified(t, l, method(l)).X
+				x := certified(t, l, method()).X
 				if !slices.ContainsFunc(linalg.Sequence(n), func(i int) bool { return !l.Free(x, i) }) {
 					t.Error("no bound binds")
 				}
@@ -195,7 +203,7 @@ func BenchmarkSolve(b *testing.B) {
 			var r *framework.Result
 			for start = allocated(); b.Loop(); {
 				fresh := must(boxqp.New(l.Q, l.C, boxqp.Options{Lower: l.Box.Lower, Upper: l.Box.Upper, Grid: l.Grid}))
-				if r = solve(b, fresh, method(l)); r.Status != framework.Converged {
+				if r = solve(b, fresh, method()); r.Status != framework.Converged {
 					b.Fatal(r.Status)
 				}
 			}

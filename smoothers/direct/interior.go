@@ -1,6 +1,6 @@
 // A primal-dual interior-point method for a convex quadratic on a box (Mehrotra,
 // SIAM J. Optim. 2, 1992). It finds the optimal face in a few tens of
-// factorisations, however ill-conditioned or singular the matrix is.
+// linear solves, however ill-conditioned or singular the matrix is.
 
 package direct
 
@@ -27,45 +27,77 @@ type interiorSpace struct {
 	bounds []inequality
 }
 
+// pathAccuracy is how far the gap must fall, and the share of its energy that
+// conjugate gradients may leave of a step.
+type pathAccuracy struct{ reduction, share float64 }
+
+// Conjugate gradients first leave the path early, where Newton steps on the face are
+// the cheaper way. If those fail, it is followed as far as with a factor.
+var (
+	roughPath = pathAccuracy{reduction: 1e-12, share: 1e-3}
+	finePath  = pathAccuracy{reduction: 1e-18, share: 1e-5}
+)
+
 // interiorPoint replaces x with a point on the face that the central path leads
 // to, if that is better.
-func (d *Solver) interiorPoint(ctx context.Context, x []float64) {
-	const iterations, reduction = 80, 1e-18
+func (d *Solver) interiorPoint(ctx context.Context, x []float64) error {
+	const (
+		iterations = 80
+		// A step goes this far towards the nearest bound.
+		reach = 0.995
+		// The predictor only guides the corrector, so it may leave this share of its energy.
+		predictorShare = 1e-2
+	)
+	again := d.interior.y != nil
+	l := d.level
 	y, bounds := d.startInside(x)
 	first := meanGap(bounds, 0)
 	for range iterations {
+		exact, accuracy := d.factorPays(), roughPath
+		if exact || again {
+			accuracy = finePath
+		}
 		gap := meanGap(bounds, 0)
-		if !(gap > reduction*first) || !d.factorBarrier(ctx) {
+		if !(gap > accuracy.reduction*first) || ctx.Err() != nil {
 			break
 		}
-		d.level.Eval(d.grad, y)
+		d.shiftByBarrier()
+		if !exact {
+			if err := d.prepare(ctx); err != nil {
+				return err
+			}
+		} else if !d.factor(ctx) {
+			break
+		}
+		l.Eval(d.grad, y)
 		// Without the ridge's pull towards x, the barrier would push y along null vectors for ever.
-		for i, size := range d.level.Scale() {
-			d.grad[i] += d.level.Ridge * size * (y[i] - x[i])
+		for i, size := range l.Scale() {
+			d.grad[i] += l.Ridge * size * (y[i] - x[i])
 		}
-		centring := math.Pow(meanGap(bounds, min(1, d.barrierStep()))/gap, 3)
-		for k, b := range bounds {
-			bounds[k].aim = centring*gap - b.dSlack*b.dMultiplier
+		clear(d.step)
+		predicted := min(1, d.barrierStep(ctx, exact, predictorShare))
+		centring := math.Pow(meanGap(bounds, predicted)/gap, 3)
+		for k := range bounds {
+			b := &bounds[k]
+			b.aim = centring*gap - b.dSlack*b.dMultiplier
 		}
-		length := min(1, 0.995*d.barrierStep())
+		length := min(1, reach*d.barrierStep(ctx, exact, accuracy.share))
 		linalg.Axpy(y, length, d.step)
 		for k := range bounds {
 			b := &bounds[k]
-			b.slack, b.multiplier, b.aim = b.slack+length*b.dSlack, b.multiplier+length*b.dMultiplier, 0
+			b.slack += length * b.dSlack
+			b.multiplier += length * b.dMultiplier
+			b.aim = 0
 		}
 	}
 	for _, b := range bounds {
-		if b.multiplier > d.level.Hessian.Diagonal[b.i]*b.slack {
+		if b.multiplier > l.Hessian.Diagonal[b.i]*b.slack {
 			y[b.i] = b.value
 		}
 	}
-	d.level.Box.Prox(y, y, 1)
-	move := floats.SubTo(d.work, y, x)
-	slope, curvature := d.level.Along(x, move)
-	drifts := curvature <= d.level.Ridge*d.level.Size(move) && d.isNoise(slope, move, x)
-	if change := slope + curvature/2; change < 0 && linalg.IsFinite(change) && !drifts {
-		copy(x, y)
-	}
+	l.Box.Prox(y, y, 1)
+	d.adopt(x, y)
+	return nil
 }
 
 // startInside moves x off its bounds by a distance that is typical of x and of the
@@ -88,7 +120,8 @@ func (d *Solver) startInside(x []float64) ([]float64, []inequality) {
 		margin := min((upper-lower)/2, math.Sqrt(energy/d.level.Hessian.Diagonal[i]))
 		y[i] = min(max(y[i], lower+margin), upper-margin)
 		for _, b := range [...]inequality{{i: i, sign: 1, value: lower}, {i: i, sign: -1, value: upper}} {
-			if b.slack = max(margin, b.sign*(y[i]-b.value)); !math.IsInf(b.value, 0) {
+			b.slack = max(margin, b.sign*(y[i]-b.value))
+			if !math.IsInf(b.value, 0) {
 				b.multiplier = energy / b.slack
 				bounds = append(bounds, b)
 			}
@@ -98,28 +131,28 @@ func (d *Solver) startInside(x []float64) ([]float64, []inequality) {
 	return y, bounds
 }
 
-func (d *Solver) factorBarrier(ctx context.Context) bool {
-	for i, free := range d.free {
-		if d.shift[i] = 0; !free {
-			d.shift[i] = math.Inf(1)
-		}
-	}
+// shiftByBarrier sets d.shift to the Hessian of the barrier.
+func (d *Solver) shiftByBarrier() {
+	d.shiftOffFace()
 	for _, b := range d.interior.bounds {
 		d.shift[b.i] += b.multiplier / b.slack
 	}
-	return d.factor(ctx)
 }
 
 // barrierStep finds the Newton step for the present aims, and returns the length
-// at which a slack or a multiplier would reach 0.
-func (d *Solver) barrierStep() float64 {
-	for i, g := range d.grad {
-		d.step[i] = -g
-	}
+// at which a slack or a multiplier would reach 0. Unless it is exact, it starts from
+// d.step and leaves the given share of the energy.
+func (d *Solver) barrierStep(ctx context.Context, exact bool, share float64) float64 {
+	force := floats.ScaleTo(d.work, -1, d.grad)
 	for _, b := range d.interior.bounds {
-		d.step[b.i] += b.sign * b.aim / b.slack
+		force[b.i] += b.sign * b.aim / b.slack
 	}
-	d.cholesky.Solve(d.step)
+	if exact {
+		copy(d.step, force)
+		d.factors.Solve(d.step)
+	} else {
+		d.solveShifted(ctx, force, share)
+	}
 	fastest := 0.0
 	for k := range d.interior.bounds {
 		b := &d.interior.bounds[k]

@@ -147,8 +147,8 @@ func (s *sweeper) relax(from, to, half int) {
 			continue
 		}
 		g, k, end := s.C[i], ptr[i], ptr[i+1]
-		if end-k == len(x) {
-			g += linalg.Dot(x, values[k:])
+		if end-k >= quadratic.LongRow {
+			g += s.Hessian.RowProduct(i, x)
 		} else {
 			for ; k < end; k++ {
 				g += values[k] * x[index[k]]

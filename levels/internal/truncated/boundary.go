@@ -4,10 +4,11 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
-// openBoundary returns p, or a copy that is fit for a boundary at which q leaves
+// openBoundary returns the P of a transfer, or a copy that is fit for a boundary at which q leaves
 // the solution free. It overwrites sums, which has an entry for each row.
 //
 // An operator that knows only the grid interpolates towards 0 outside it, so the
@@ -15,7 +16,13 @@ import (
 // cannot represent a constant, which is the error that smoothing leaves. Each such
 // row is scaled to the sum s that makes (Q s)_i = 0, where a neighbour that is no
 // further inside counts as having the same sum.
-func openBoundary(q, p *linalg.Sparse, sums []float64) *linalg.Sparse {
+//
+// An operator that describes its coarse unknowns has read q, and needs no help.
+func openBoundary(q *linalg.Sparse, transfer *framework.Transfer, sums []float64) *linalg.Sparse {
+	p := transfer.P
+	if transfer.Unknowns.Kinds != nil {
+		return p
+	}
 	p.MulVec(sums, linalg.Filled(p.Cols, 1))
 	var edge []int
 	for i, sum := range sums {

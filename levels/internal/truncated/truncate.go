@@ -19,8 +19,9 @@ import (
 )
 
 // New returns the coarse problem under l, which is also a framework.Nester. The
-// error is framework.ErrCoarsest if it would not pay.
-func New(l *quadratic.Level, transfer *framework.Transfer) (framework.Coarse, error) {
+// error is framework.ErrCoarsest if it would not pay. With an operator to build on, a
+// finest level gets the fallback.
+func New(l *quadratic.Level, transfer *framework.Transfer, op framework.TransferOperator) (framework.Coarse, error) {
 	if transfer.P.Rows != l.Dim() {
 		return nil, errors.New("the truncated model must coarsen all the variables")
 	}
@@ -28,19 +29,28 @@ func New(l *quadratic.Level, transfer *framework.Transfer) (framework.Coarse, er
 		return nil, framework.ErrCoarsest
 	}
 	t := &truncation{fine: l, grad: make([]float64, l.Dim()), version: l.Version()}
-	t.p = openBoundary(l.Q, transfer.P, t.grad)
+	t.p = openBoundary(l.Q, transfer, t.grad)
 	t.product = galerkin.New(l.Hessian, t.p, t.unpinnedScale(), mostEntries(l.Q))
 	if t.product == nil || t.p.Cols == t.p.Rows {
 		return nil, framework.ErrCoarsest
 	}
 	if l.Origin != nil {
 		t.product.Touched = l.Origin.Changed
+	} else if op != nil {
+		t.fallback = newFallback(l, op)
 	}
-	t.coarse = quadratic.On(t.product.Coarse, make([]float64, t.p.Cols), terms.Box{}, transfer.Grid)
+	t.coarse = coarseLevel(t.product, transfer)
 	t.coarse.Origin = &quadratic.Origin{Fine: l, P: t.p, Scale: t.product.Scale, Changed: t.product.Changed}
 	t.center = blocks.New(l.Q, t.centerRows)
 	t.lift = blocks.New(t.product.R, t.liftRows)
 	return t, nil
+}
+
+// coarseLevel returns the level of a product, without a load or bounds.
+func coarseLevel(product *galerkin.Product, transfer *framework.Transfer) *quadratic.Level {
+	l := quadratic.On(product.Coarse, make([]float64, transfer.P.Cols), terms.Box{}, transfer.Grid)
+	l.Unknowns = transfer.Unknowns
+	return l
 }
 
 // mostEntries returns the size of a coarse matrix under q that costs more than it
@@ -66,23 +76,28 @@ func (t *truncation) unpinnedScale() []float64 {
 }
 
 // BetterSolvedWhole reports whether l is dense, or else is cheap to factor and has
-// modes of low energy that the stock operators may miss. Those come of coefficients
-// of high contrast, or of rows far from diagonally dominant, as in beams and shells:
-// many rows or, if l is small, any. It is false for a level made by New.
+// modes of low energy that the stock operators may miss. Those come of rows far from
+// diagonally dominant, as in beams and shells, and of coefficients of high contrast.
+// It is false for a level made by New.
 func BetterSolvedWhole(l *quadratic.Level) bool {
-	const small, affordable, farFromDominant = 5000, 2e9, 1.5
+	const (
+		small           = 5000 // variables, among which any one such mode counts
+		affordable      = 2e9  // multiplications, for a factor of that size
+		farFromDominant = 1.5  // the sum of a row's couplings, over its diagonal
+		many            = 4    // A quarter is many, of the entries or of the rows.
+	)
 	n := l.Dim()
 	if l.Origin != nil {
 		return false
 	}
-	if l.Q.Entries()/n > n/4 {
+	if l.Q.Entries()/n > n/many {
 		return true
 	}
 	heavy := l.Hessian.Outweighed(farFromDominant)
-	if heavy > n/4 || heavy > 0 && n <= small {
-		return quadratic.NewCholesky(l.Q).Work < affordable
+	if n <= small {
+		return (heavy > 0 || l.IsHighContrast()) && quadratic.NewCholesky(l.Q).Work < affordable
 	}
-	return l.IsHighContrast() && quadratic.NewCholesky(l.Q).IsCheap()
+	return heavy > n/many && quadratic.NewCholesky(l.Q).IsCheap()
 }
 
 type truncation struct {
@@ -92,27 +107,37 @@ type truncation struct {
 	product      *galerkin.Product
 	grad         []float64 // during Center, and 0 at the variables that are held
 
+	fallback *fallback // or nil
+	fellBack bool      // in the last Center
+
 	center, lift *blocks.Loop
 	dst, src     []float64 // of the loop that is running
 }
 
 func (t *truncation) Level() framework.Level { return t.coarse }
 
-func (t *truncation) Center(_ context.Context, xH, x []float64) error {
+func (t *truncation) Center(ctx context.Context, xH, x []float64) error {
 	renewed := t.follow()
 	t.src = x
 	sums := t.center.Run()
 	moving, squares := sums[0], sums[1]
 	t.src = nil
-	t.update(renewed)
+	t.fellBack = moving > 0 && t.fallback != nil && t.fallback.isDue(quadratic.Norm(t.grad))
+	if renewed || !t.fellBack {
+		t.update(renewed)
+	}
 	if moving == 0 {
 		return framework.Skip("skipped: every variable is on a bound or at its minimum")
 	}
 	t.coarse.Box = terms.Box{}
 	t.coarse.Origin.Reach = t.fine.Reach() + math.Sqrt(squares)
+	clear(xH)
+	if t.fellBack {
+		clear(t.coarse.C) // The levels below then have nothing to do.
+		return t.fallback.run(ctx, x)
+	}
 	t.p.MulTransVec(t.coarse.C, t.grad)
 	t.silenceFlat()
-	clear(xH)
 	return nil
 }
 
@@ -169,7 +194,14 @@ func (t *truncation) centerRows(from, to int) blocks.Sums {
 	return blocks.Sums{float64(moving), linalg.Dot(x[from:to], x[from:])}
 }
 
-func (t *truncation) Lift(d, _, xH []float64) {
+func (t *truncation) Lift(d, x, xH []float64) {
+	if t.fallback != nil {
+		t.fallback.lifts++
+	}
+	if t.fellBack {
+		t.fallback.lift(d, x)
+		return
+	}
 	t.dst, t.src = d, xH
 	t.lift.Run()
 	t.dst, t.src = nil, nil
@@ -187,9 +219,10 @@ func (t *truncation) liftRows(from, to int) (none blocks.Sums) {
 	return none
 }
 
-// Nest implements framework.Nester. The coarser problem cannot hold pinned variables.
+// Nest implements framework.Nester. The coarser problem cannot hold pinned variables,
+// and the coefficients of near-null vectors have no bounds to average.
 func (t *truncation) Nest(_ context.Context, xH []float64) error {
-	if t.fine.Pinned() != nil {
+	if t.fine.Pinned() != nil || t.coarse.Unknowns.NearNull != nil {
 		return errors.ErrUnsupported
 	}
 	for i, off := range t.product.Off {

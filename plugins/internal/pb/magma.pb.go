@@ -1857,6 +1857,8 @@ type Structure struct {
 	Sketch        *Dense                 `protobuf:"bytes,4,opt,name=sketch,proto3" json:"sketch,omitempty"`
 	Scores        *Array                 `protobuf:"bytes,5,opt,name=scores,proto3" json:"scores,omitempty"`
 	Target        int64                  `protobuf:"varint,6,opt,name=target,proto3" json:"target,omitempty"`
+	Unknowns      *Unknowns              `protobuf:"bytes,7,opt,name=unknowns,proto3" json:"unknowns,omitempty"` // only with the graph
+	Slow          bool                   `protobuf:"varint,8,opt,name=slow,proto3" json:"slow,omitempty"`        // cycles on an earlier hierarchy from this operator were slow
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1933,11 +1935,26 @@ func (x *Structure) GetTarget() int64 {
 	return 0
 }
 
+func (x *Structure) GetUnknowns() *Unknowns {
+	if x != nil {
+		return x.Unknowns
+	}
+	return nil
+}
+
+func (x *Structure) GetSlow() bool {
+	if x != nil {
+		return x.Slow
+	}
+	return false
+}
+
 type Transfer struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	P             *Sparse                `protobuf:"bytes,1,opt,name=p,proto3" json:"p,omitempty"`
 	Sigma         float64                `protobuf:"fixed64,2,opt,name=sigma,proto3" json:"sigma,omitempty"`
 	Grid          []int64                `protobuf:"varint,3,rep,packed,name=grid,proto3" json:"grid,omitempty"`
+	Unknowns      *Unknowns              `protobuf:"bytes,4,opt,name=unknowns,proto3" json:"unknowns,omitempty"` // of the coarse variables
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1993,6 +2010,66 @@ func (x *Transfer) GetGrid() []int64 {
 	return nil
 }
 
+func (x *Transfer) GetUnknowns() *Unknowns {
+	if x != nil {
+		return x.Unknowns
+	}
+	return nil
+}
+
+// Unknowns describes the variables of a system. Either field may be absent.
+type Unknowns struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Kinds         *Array                 `protobuf:"bytes,1,opt,name=kinds,proto3" json:"kinds,omitempty"`                       // int32, one for each variable
+	NearNull      *Dense                 `protobuf:"bytes,2,opt,name=near_null,json=nearNull,proto3" json:"near_null,omitempty"` // a row for each variable
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Unknowns) Reset() {
+	*x = Unknowns{}
+	mi := &file_magma_proto_msgTypes[19]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Unknowns) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Unknowns) ProtoMessage() {}
+
+func (x *Unknowns) ProtoReflect() protoreflect.Message {
+	mi := &file_magma_proto_msgTypes[19]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Unknowns.ProtoReflect.Descriptor instead.
+func (*Unknowns) Descriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{19}
+}
+
+func (x *Unknowns) GetKinds() *Array {
+	if x != nil {
+		return x.Kinds
+	}
+	return nil
+}
+
+func (x *Unknowns) GetNearNull() *Dense {
+	if x != nil {
+		return x.NearNull
+	}
+	return nil
+}
+
 // Sparse is in compressed columns, with the rows of each ascending.
 type Sparse struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -2007,7 +2084,7 @@ type Sparse struct {
 
 func (x *Sparse) Reset() {
 	*x = Sparse{}
-	mi := &file_magma_proto_msgTypes[19]
+	mi := &file_magma_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2019,7 +2096,7 @@ func (x *Sparse) String() string {
 func (*Sparse) ProtoMessage() {}
 
 func (x *Sparse) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[19]
+	mi := &file_magma_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2032,7 +2109,7 @@ func (x *Sparse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sparse.ProtoReflect.Descriptor instead.
 func (*Sparse) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{19}
+	return file_magma_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Sparse) GetRows() int64 {
@@ -2082,7 +2159,7 @@ type Dense struct {
 
 func (x *Dense) Reset() {
 	*x = Dense{}
-	mi := &file_magma_proto_msgTypes[20]
+	mi := &file_magma_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2094,7 +2171,7 @@ func (x *Dense) String() string {
 func (*Dense) ProtoMessage() {}
 
 func (x *Dense) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[20]
+	mi := &file_magma_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2107,7 +2184,7 @@ func (x *Dense) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dense.ProtoReflect.Descriptor instead.
 func (*Dense) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{20}
+	return file_magma_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Dense) GetRows() int64 {
@@ -2151,7 +2228,7 @@ type Coarse struct {
 
 func (x *Coarse) Reset() {
 	*x = Coarse{}
-	mi := &file_magma_proto_msgTypes[21]
+	mi := &file_magma_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2163,7 +2240,7 @@ func (x *Coarse) String() string {
 func (*Coarse) ProtoMessage() {}
 
 func (x *Coarse) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[21]
+	mi := &file_magma_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2176,7 +2253,7 @@ func (x *Coarse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coarse.ProtoReflect.Descriptor instead.
 func (*Coarse) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{21}
+	return file_magma_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Coarse) GetHandle() uint64 {
@@ -2225,7 +2302,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_magma_proto_msgTypes[22]
+	mi := &file_magma_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2237,7 +2314,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[22]
+	mi := &file_magma_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2250,7 +2327,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{22}
+	return file_magma_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Request) GetIterations() int64 {
@@ -2286,7 +2363,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_magma_proto_msgTypes[23]
+	mi := &file_magma_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2298,7 +2375,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[23]
+	mi := &file_magma_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2311,7 +2388,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{23}
+	return file_magma_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Progress) GetIterations() int64 {
@@ -2506,18 +2583,24 @@ const file_magma_proto_rawDesc = "" +
 	"\x04Uses\x12\x14\n" +
 	"\x05graph\x18\x01 \x01(\bR\x05graph\x12\x16\n" +
 	"\x06sketch\x18\x02 \x01(\bR\x06sketch\x12\x16\n" +
-	"\x06scores\x18\x03 \x01(\bR\x06scores\"\xc5\x01\n" +
+	"\x06scores\x18\x03 \x01(\bR\x06scores\"\x89\x02\n" +
 	"\tStructure\x12\x12\n" +
 	"\x04size\x18\x01 \x01(\x03R\x04size\x12\x12\n" +
 	"\x04grid\x18\x02 \x03(\x03R\x04grid\x12&\n" +
 	"\x05graph\x18\x03 \x01(\v2\x10.magma.v1.SparseR\x05graph\x12'\n" +
 	"\x06sketch\x18\x04 \x01(\v2\x0f.magma.v1.DenseR\x06sketch\x12'\n" +
 	"\x06scores\x18\x05 \x01(\v2\x0f.magma.v1.ArrayR\x06scores\x12\x16\n" +
-	"\x06target\x18\x06 \x01(\x03R\x06target\"T\n" +
+	"\x06target\x18\x06 \x01(\x03R\x06target\x12.\n" +
+	"\bunknowns\x18\a \x01(\v2\x12.magma.v1.UnknownsR\bunknowns\x12\x12\n" +
+	"\x04slow\x18\b \x01(\bR\x04slow\"\x84\x01\n" +
 	"\bTransfer\x12\x1e\n" +
 	"\x01p\x18\x01 \x01(\v2\x10.magma.v1.SparseR\x01p\x12\x14\n" +
 	"\x05sigma\x18\x02 \x01(\x01R\x05sigma\x12\x12\n" +
-	"\x04grid\x18\x03 \x03(\x03R\x04grid\"\xa1\x01\n" +
+	"\x04grid\x18\x03 \x03(\x03R\x04grid\x12.\n" +
+	"\bunknowns\x18\x04 \x01(\v2\x12.magma.v1.UnknownsR\bunknowns\"_\n" +
+	"\bUnknowns\x12%\n" +
+	"\x05kinds\x18\x01 \x01(\v2\x0f.magma.v1.ArrayR\x05kinds\x12,\n" +
+	"\tnear_null\x18\x02 \x01(\v2\x0f.magma.v1.DenseR\bnearNull\"\xa1\x01\n" +
 	"\x06Sparse\x12\x12\n" +
 	"\x04rows\x18\x01 \x01(\x03R\x04rows\x12\x12\n" +
 	"\x04cols\x18\x02 \x01(\x03R\x04cols\x12!\n" +
@@ -2609,7 +2692,7 @@ func file_magma_proto_rawDescGZIP() []byte {
 }
 
 var file_magma_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_magma_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
+var file_magma_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_magma_proto_goTypes = []any{
 	(Op)(0),             // 0: magma.v1.Op
 	(Error_Kind)(0),     // 1: magma.v1.Error.Kind
@@ -2633,12 +2716,13 @@ var file_magma_proto_goTypes = []any{
 	(*Uses)(nil),        // 19: magma.v1.Uses
 	(*Structure)(nil),   // 20: magma.v1.Structure
 	(*Transfer)(nil),    // 21: magma.v1.Transfer
-	(*Sparse)(nil),      // 22: magma.v1.Sparse
-	(*Dense)(nil),       // 23: magma.v1.Dense
-	(*Coarse)(nil),      // 24: magma.v1.Coarse
-	(*Request)(nil),     // 25: magma.v1.Request
-	(*Progress)(nil),    // 26: magma.v1.Progress
-	nil,                 // 27: magma.v1.Setting.ValuesEntry
+	(*Unknowns)(nil),    // 22: magma.v1.Unknowns
+	(*Sparse)(nil),      // 23: magma.v1.Sparse
+	(*Dense)(nil),       // 24: magma.v1.Dense
+	(*Coarse)(nil),      // 25: magma.v1.Coarse
+	(*Request)(nil),     // 26: magma.v1.Request
+	(*Progress)(nil),    // 27: magma.v1.Progress
+	nil,                 // 28: magma.v1.Setting.ValuesEntry
 }
 var file_magma_proto_depIdxs = []int32{
 	0,  // 0: magma.v1.Call.op:type_name -> magma.v1.Op
@@ -2648,7 +2732,7 @@ var file_magma_proto_depIdxs = []int32{
 	19, // 4: magma.v1.Call.uses:type_name -> magma.v1.Uses
 	20, // 5: magma.v1.Call.structure:type_name -> magma.v1.Structure
 	21, // 6: magma.v1.Call.transfer:type_name -> magma.v1.Transfer
-	25, // 7: magma.v1.Call.request:type_name -> magma.v1.Request
+	26, // 7: magma.v1.Call.request:type_name -> magma.v1.Request
 	7,  // 8: magma.v1.Call.error:type_name -> magma.v1.Error
 	7,  // 9: magma.v1.Reply.error:type_name -> magma.v1.Error
 	9,  // 10: magma.v1.Reply.manifest:type_name -> magma.v1.Manifest
@@ -2661,14 +2745,14 @@ var file_magma_proto_depIdxs = []int32{
 	18, // 17: magma.v1.Reply.certificate:type_name -> magma.v1.Certificate
 	20, // 18: magma.v1.Reply.structure:type_name -> magma.v1.Structure
 	21, // 19: magma.v1.Reply.transfer:type_name -> magma.v1.Transfer
-	24, // 20: magma.v1.Reply.coarse:type_name -> magma.v1.Coarse
-	26, // 21: magma.v1.Reply.progress:type_name -> magma.v1.Progress
+	25, // 20: magma.v1.Reply.coarse:type_name -> magma.v1.Coarse
+	27, // 21: magma.v1.Reply.progress:type_name -> magma.v1.Progress
 	5,  // 22: magma.v1.Vector.array:type_name -> magma.v1.Array
 	1,  // 23: magma.v1.Error.kind:type_name -> magma.v1.Error.Kind
 	10, // 24: magma.v1.Manifest.parts:type_name -> magma.v1.Part
 	11, // 25: magma.v1.Part.params:type_name -> magma.v1.Param
 	19, // 26: magma.v1.Part.uses:type_name -> magma.v1.Uses
-	27, // 27: magma.v1.Setting.values:type_name -> magma.v1.Setting.ValuesEntry
+	28, // 27: magma.v1.Setting.values:type_name -> magma.v1.Setting.ValuesEntry
 	16, // 28: magma.v1.Instance.level:type_name -> magma.v1.Level
 	5,  // 29: magma.v1.Instance.scale:type_name -> magma.v1.Array
 	15, // 30: magma.v1.Instance.details:type_name -> magma.v1.Detail
@@ -2679,22 +2763,26 @@ var file_magma_proto_depIdxs = []int32{
 	5,  // 35: magma.v1.Term.upper:type_name -> magma.v1.Array
 	5,  // 36: magma.v1.Term.group_sizes:type_name -> magma.v1.Array
 	5,  // 37: magma.v1.Term.group_members:type_name -> magma.v1.Array
-	22, // 38: magma.v1.Structure.graph:type_name -> magma.v1.Sparse
-	23, // 39: magma.v1.Structure.sketch:type_name -> magma.v1.Dense
+	23, // 38: magma.v1.Structure.graph:type_name -> magma.v1.Sparse
+	24, // 39: magma.v1.Structure.sketch:type_name -> magma.v1.Dense
 	5,  // 40: magma.v1.Structure.scores:type_name -> magma.v1.Array
-	22, // 41: magma.v1.Transfer.p:type_name -> magma.v1.Sparse
-	5,  // 42: magma.v1.Sparse.ptr:type_name -> magma.v1.Array
-	5,  // 43: magma.v1.Sparse.index:type_name -> magma.v1.Array
-	5,  // 44: magma.v1.Sparse.value:type_name -> magma.v1.Array
-	5,  // 45: magma.v1.Dense.value:type_name -> magma.v1.Array
-	16, // 46: magma.v1.Coarse.level:type_name -> magma.v1.Level
-	3,  // 47: magma.v1.Plugin.Connect:input_type -> magma.v1.Call
-	4,  // 48: magma.v1.Plugin.Connect:output_type -> magma.v1.Reply
-	48, // [48:49] is the sub-list for method output_type
-	47, // [47:48] is the sub-list for method input_type
-	47, // [47:47] is the sub-list for extension type_name
-	47, // [47:47] is the sub-list for extension extendee
-	0,  // [0:47] is the sub-list for field type_name
+	22, // 41: magma.v1.Structure.unknowns:type_name -> magma.v1.Unknowns
+	23, // 42: magma.v1.Transfer.p:type_name -> magma.v1.Sparse
+	22, // 43: magma.v1.Transfer.unknowns:type_name -> magma.v1.Unknowns
+	5,  // 44: magma.v1.Unknowns.kinds:type_name -> magma.v1.Array
+	24, // 45: magma.v1.Unknowns.near_null:type_name -> magma.v1.Dense
+	5,  // 46: magma.v1.Sparse.ptr:type_name -> magma.v1.Array
+	5,  // 47: magma.v1.Sparse.index:type_name -> magma.v1.Array
+	5,  // 48: magma.v1.Sparse.value:type_name -> magma.v1.Array
+	5,  // 49: magma.v1.Dense.value:type_name -> magma.v1.Array
+	16, // 50: magma.v1.Coarse.level:type_name -> magma.v1.Level
+	3,  // 51: magma.v1.Plugin.Connect:input_type -> magma.v1.Call
+	4,  // 52: magma.v1.Plugin.Connect:output_type -> magma.v1.Reply
+	52, // [52:53] is the sub-list for method output_type
+	51, // [51:52] is the sub-list for method input_type
+	51, // [51:51] is the sub-list for extension type_name
+	51, // [51:51] is the sub-list for extension extendee
+	0,  // [0:51] is the sub-list for field type_name
 }
 
 func init() { file_magma_proto_init() }
@@ -2708,7 +2796,7 @@ func file_magma_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_magma_proto_rawDesc), len(file_magma_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   25,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -48,6 +48,8 @@ func Operators() part.Group {
 	return part.Stock(
 		part.Of(part.Operator, "full-weighting", "linear interpolation on a grid of 1, 2 or 3 dimensions", operators.FullWeighting{}),
 		part.Of(part.Operator, "aggregation", "groups variables that are strongly coupled or correlated, in any order", operators.Aggregation{}),
+		part.Of(part.Operator, "classical", "interpolates as the matrix asks, for jumps, anisotropy and systems", operators.Classical{}),
+		part.Of(part.Operator, "automatic", "full-weighting, aggregation or classical, chosen from the matrix", operators.Automatic{}),
 		part.Of(part.Operator, "support", "picks the variables in use and those with the highest scores", operators.Support{}),
 	)
 }

@@ -20,14 +20,12 @@ func GetUses(u *pb.Uses) framework.Uses {
 
 // Structure encodes s, without the matrices that uses does not name.
 func (c Codec) Structure(s framework.Structure, uses framework.Uses) *pb.Structure {
-	m := &pb.Structure{Size: int64(s.Size), Grid: putGrid(s.Grid), Scores: Put(c, s.Scores), Target: int64(s.Target)}
+	m := &pb.Structure{Size: int64(s.Size), Grid: putGrid(s.Grid), Scores: Put(c, s.Scores), Target: int64(s.Target), Slow: s.Slow}
 	if uses.Graph {
-		m.Graph = c.sparse(s.Graph)
+		m.Graph, m.Unknowns = c.sparse(s.Graph), c.unknowns(s.Unknowns)
 	}
-	if uses.Sketch && s.Sketch != nil {
-		rows, cols := s.Sketch.Dims()
-		data, order := s.Sketch.Raw()
-		m.Sketch = &pb.Dense{Rows: int64(rows), Cols: int64(cols), Value: Put(c, data), ByRow: order == linalg.RowMajor}
+	if uses.Sketch {
+		m.Sketch = c.dense(s.Sketch)
 	}
 	return m
 }
@@ -36,7 +34,7 @@ func (c Codec) Structure(s framework.Structure, uses framework.Uses) *pb.Structu
 func (d *Decoder) Structure(m *pb.Structure) framework.Structure {
 	s := framework.Structure{
 		Size: d.Count("the structure's size", m.GetSize()), Grid: d.grid(m.GetGrid()), Graph: d.sparse(m.GetGraph()),
-		Scores: Get[float64](d, m.GetScores()), Target: d.Count("the structure's target", m.GetTarget()),
+		Scores: Get[float64](d, m.GetScores()), Target: d.Count("the structure's target", m.GetTarget()), Slow: m.GetSlow(),
 	}
 	points := 1
 	for _, n := range s.Grid {
@@ -48,13 +46,12 @@ func (d *Decoder) Structure(m *pb.Structure) framework.Structure {
 		d.Check(g.Rows == s.Size && g.Cols == s.Size, "the graph is %d x %d for %d variables", g.Rows, g.Cols, s.Size)
 	}
 	if k := m.GetSketch(); k != nil {
-		rows, data, order := d.Count("the sketch's height", k.Rows), Get[float64](d, k.Value), linalg.ColMajor
-		if k.ByRow {
-			order = linalg.RowMajor
-		}
-		if d.Check(k.Cols == int64(s.Size) && len(data) == rows*s.Size, "the sketch is %d x %d with %d entries, for %d variables", rows, k.Cols, len(data), s.Size) {
-			s.Sketch = linalg.NewDense(rows, s.Size, data, order)
-		}
+		d.Check(k.Cols == int64(s.Size), "the sketch is %d x %d, for %d variables", k.Rows, k.Cols, s.Size)
+		s.Sketch = d.dense("the sketch", k)
+	}
+	s.Unknowns = d.unknowns(m.GetUnknowns())
+	if d.Err == nil {
+		d.Err = s.Unknowns.Validate(s.Size)
 	}
 	return s
 }
@@ -72,12 +69,48 @@ func (c Codec) Transfer(t *framework.Transfer) *pb.Transfer {
 	if t == nil {
 		return nil
 	}
-	return &pb.Transfer{P: c.sparse(t.P), Sigma: t.Sigma, Grid: putGrid(t.Grid)}
+	return &pb.Transfer{P: c.sparse(t.P), Sigma: t.Sigma, Grid: putGrid(t.Grid), Unknowns: c.unknowns(t.Unknowns)}
 }
 
 // Transfer decodes m. Its Validate method does the checking.
 func (d *Decoder) Transfer(m *pb.Transfer) *framework.Transfer {
-	return &framework.Transfer{P: d.sparse(m.GetP()), Sigma: m.GetSigma(), Grid: d.grid(m.GetGrid())}
+	return &framework.Transfer{P: d.sparse(m.GetP()), Sigma: m.GetSigma(), Grid: d.grid(m.GetGrid()), Unknowns: d.unknowns(m.GetUnknowns())}
+}
+
+func (c Codec) unknowns(u framework.Unknowns) *pb.Unknowns {
+	if u.Kinds == nil && u.NearNull == nil {
+		return nil
+	}
+	return &pb.Unknowns{Kinds: Put(c, u.Kinds), NearNull: c.dense(u.NearNull)}
+}
+
+func (d *Decoder) unknowns(m *pb.Unknowns) framework.Unknowns {
+	return framework.Unknowns{Kinds: Get[int32](d, m.GetKinds()), NearNull: d.dense("the matrix of near-null vectors", m.GetNearNull())}
+}
+
+func (c Codec) dense(a *linalg.Dense) *pb.Dense {
+	if a == nil {
+		return nil
+	}
+	rows, cols := a.Dims()
+	data, order := a.Raw()
+	return &pb.Dense{Rows: int64(rows), Cols: int64(cols), Value: Put(c, data), ByRow: order == linalg.RowMajor}
+}
+
+func (d *Decoder) dense(what string, m *pb.Dense) *linalg.Dense {
+	if m == nil {
+		return nil
+	}
+	rows, cols := d.Count("the height of "+what, m.Rows), d.Count("the width of "+what, m.Cols)
+	data, order := Get[float64](d, m.Value), linalg.ColMajor
+	if m.ByRow {
+		order = linalg.RowMajor
+	}
+	d.Check(len(data) == rows*cols, "%s is %d x %d with %d entries", what, rows, cols, len(data))
+	if d.Err != nil {
+		return nil
+	}
+	return linalg.NewDense(rows, cols, data, order)
 }
 
 func (c Codec) sparse(a *linalg.Sparse) *pb.Sparse {

@@ -51,8 +51,9 @@ func example(name string, n int) stencil {
 }
 
 // Grid returns the example "torsion", "obstacle" or "bearing" on n x n points.
-func Grid(name string, n int) verify.BoxQP {
-	s := example(name, n)
+func Grid(name string, n int) verify.BoxQP { return example(name, n).problem(n) }
+
+func (s stencil) problem(n int) verify.BoxQP {
 	q := &linalg.Sparse{Rows: n * n, Cols: n * n, Ptr: []int{0}, Index: make([]int32, 0, 5*n*n), Value: make([]float64, 0, 5*n*n)}
 	p := boxed(q)
 	add := func(i, j int, v float64) {
