@@ -132,15 +132,15 @@ const visitWork = 3
 // work returns the plain steps on this stage that its cycles so far are worth.
 func (s *stage) work() float64 {
 	const evaluationsAStep = 2
+	size := float64(s.level.Dim())
+	if model, ok := s.coarse.(Metered); ok && model.Evaluations() > 0 {
+		return s.effort/size + float64(model.Evaluations())/evaluationsAStep
+	}
 	effort := 0.0
 	for under := s; under != nil; under = under.next {
 		effort += under.effort
 	}
-	work := effort / float64(s.level.Dim())
-	if model, ok := s.coarse.(Metered); ok {
-		work += float64(model.Evaluations()) / evaluationsAStep
-	}
-	return work
+	return effort / size
 }
 
 func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64) error {

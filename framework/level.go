@@ -102,6 +102,21 @@ type Structured interface {
 	Structure(uses Uses) Structure
 }
 
+// SparseHessian is a Level that can form the Hessian of f. The newton model otherwise
+// finds it from gradients, on the grid or the graph of a Structured level.
+type SparseHessian interface {
+	// Hessian returns both triangles, with the same pattern at every x. The level may
+	// overwrite the matrix at the next call.
+	Hessian(x []float64) *linalg.Sparse
+}
+
+// HessianProduct is a Level that can multiply by the Hessian of f. The newton model
+// otherwise takes a difference of two gradients.
+type HessianProduct interface {
+	// MulHessian sets dst to the Hessian at x times v.
+	MulHessian(dst, x, v []float64)
+}
+
 // Coarsener is a Level with a cheap version of itself in the variables of a
 // coarse grid: f_H(x_H) near f(P x_H), and a g of the same kind. Others get
 // the generic model f(x + P d), which costs as much as f.

@@ -64,8 +64,8 @@ type Repeater interface {
 }
 
 // Metered is a Coarse that evaluates the level above it, as one without a cheap
-// version of f must. MAGMA adds that to the cost of a cycle, which it otherwise
-// takes from the steps on each level and the level's size.
+// version of f must. MAGMA takes that as the cost of the coarse levels, which it
+// otherwise estimates from the steps on each and its size.
 type Metered interface {
 	// Evaluations returns the number so far, but for one in each Center.
 	Evaluations() int

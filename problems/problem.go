@@ -74,8 +74,10 @@ type Detail struct {
 	Text  string
 }
 
-// Recommender is a Problem that names the parts that suit it. Others get the
-// smoothed model on full weighting.
+// Recommender is a Problem that names the parts that suit it. Others get those
+// that their level calls for: support levels for a linear model, the newton model for any
+// other with a separable term, and otherwise the smoothed model. To see that level, SetUp
+// is called once more, as part of loading.
 type Recommender interface {
 	// Recipes lists combinations, best first, for the parameters as they are set.
 	// The first that agrees with what the user named fills in the rest.

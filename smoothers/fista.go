@@ -34,13 +34,14 @@ func (f FISTA) SolveOn(l framework.Level) (framework.Step, error) {
 	return ProxGradient(f).solving(l, fullMomentum)
 }
 
-// momentum tells the three methods of a descent apart.
+// momentum tells the methods of a descent apart.
 type momentum int
 
 const (
 	noMomentum momentum = iota
 	fullMomentum
 	monotoneMomentum
+	restartedMomentum
 )
 
 // extrapolate sets y = p + beta (p - x), and advances t. If L has fallen by some

@@ -65,7 +65,7 @@ type sample struct {
 
 func (s *sample) resize(n int) { s.at, s.grad = linalg.Resize(s.at, n), linalg.Resize(s.grad, n) }
 
-// descent is the state of ProxGradient, FISTA and MFISTA.
+// descent is the state of ProxGradient and of each kind of FISTA.
 type descent struct {
 	level    framework.Level
 	step     *framework.ProxStep
@@ -124,6 +124,9 @@ func (d *descent) iterate() (distance float64, moved bool, err error) {
 	d.length = 1 / d.step.L
 	fall := d.step.Relax()
 	moved = d.momentum != monotoneMomentum || d.admit()
+	if d.momentum == restartedMomentum && d.turnsBack(from.at) {
+		d.t = 1
+	}
 	if d.momentum != noMomentum {
 		d.extrapolate(moved, fall)
 	}

@@ -26,12 +26,6 @@ func (p ProxNewton) SolveOn(l framework.Level) (framework.Step, error) {
 	return newton.New(l, newton.Options{Steps: p.Steps})
 }
 
-// Auto is ProxNewton with its defaults.
-type Auto struct{}
-
-// SolveOn implements framework.CoarseSolver.
-func (Auto) SolveOn(l framework.Level) (framework.Step, error) { return ProxNewton{}.SolveOn(l) }
-
 // ActiveSet is ProxNewton with each quadratic model minimised exactly, on its Gram
 // matrix, however correlated the columns are (Osborne, Presnell and Turlach, IMA J.
 // Numer. Anal. 20, 2000). It takes no groups.

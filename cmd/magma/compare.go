@@ -64,7 +64,7 @@ func compareCommand(a *app) *cobra.Command {
 func (c *comparer) entrants() (all []run.Entrant) {
 	base, methods := c.job.Choice, c.methods
 	if len(methods)+len(c.operators)+len(c.models) == 0 {
-		methods = []string{base.Method, "fista"}
+		methods = []string{base.Method, "fista", "restarted-fista"}
 	}
 	listed := func(names []string, otherwise string) []string {
 		if len(names) == 0 {
@@ -93,7 +93,7 @@ func (c *comparer) entrants() (all []run.Entrant) {
 // admit tries each entrant, and keeps one of those that come to the same. A
 // refusal is an error, except in a table of combinations, where some are expected.
 func (c *comparer) admit(ctx context.Context, s *host.Session, entrants []run.Entrant) (refusals []string, err error) {
-	combined := len(entrants) > max(len(c.methods), len(c.operators), len(c.models), 2)
+	combined := len(entrants) > max(len(c.methods), len(c.operators), len(c.models), 3)
 	seen := map[string]bool{}
 	for _, e := range entrants {
 		o, err := c.contest.Try(ctx, s, e)

@@ -34,7 +34,7 @@ var generic = problems.Recipe{Model: "smoothed", Operator: "full-weighting", Smo
 
 // general lists the recipes that follow a problem's own, best first. A plugin
 // that was built before a recipe's parts existed gets the next one.
-var general = []problems.Recipe{generic}
+var general = []problems.Recipe{generic, stock.Newton}
 
 // slot is the place in a Choice for a part of one kind.
 type slot struct {

@@ -119,18 +119,56 @@ func (s *Session) load(ctx context.Context, described Part, values map[string]st
 	}
 	s.problem = described
 	s.recipes = s.recipesOf(ctx, p)
+	// A problem without recipes may get some from its data, with other parts to take the settings.
+	own, _ := p.(problems.Recommender)
+	early := s.plan(ctx, choices)
+	if early != nil && (own != nil && len(own.Recipes()) > 0 || len(s.planned) == 0) {
+		return early
+	}
+	if err := s.read(ctx, p); err != nil {
+		return err
+	}
+	return s.adoptRecipes(ctx, choices, early)
+}
+
+// plan finds the parts of the choices, and checks the settings against them.
+func (s *Session) plan(ctx context.Context, choices []Choice) error {
+	var planned []Part
 	for _, choice := range choices {
 		_, parts, err := s.catalog.resolve(ctx, choice, s.recipes)
 		if err != nil {
 			return err
 		}
-		s.planned = append(s.planned, parts...)
+		planned = append(planned, parts...)
 	}
+	s.planned = planned
 	for _, choice := range choices {
 		if err := checkSettings(choice.Set, s.planned); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// adoptRecipes puts those of the loaded data first, unless the settings suit only the plan
+// without them, whose error is given. So a setting for the smoothed model still chooses it.
+func (s *Session) adoptRecipes(ctx context.Context, choices []Choice, early error) error {
+	data, ok := s.data.(problems.Recommender)
+	if !ok || len(data.Recipes()) == 0 || s.problem.isStock() {
+		return early
+	}
+	recipes, planned := s.recipes, s.planned
+	s.recipes = append(respell(data.Recipes(), builtInKey), recipes...)
+	err := s.plan(ctx, choices)
+	if err != nil && early == nil {
+		s.recipes, s.planned = recipes, planned
+		return nil
+	}
+	return err
+}
+
+// read loads the problem.
+func (s *Session) read(ctx context.Context, p problems.Problem) (err error) {
 	// The operators start while the data is read. Method reports any that cannot.
 	var starting sync.WaitGroup
 	defer starting.Wait()

@@ -34,7 +34,7 @@ const (
 	Op_HELLO          Op = 1  // hello -> manifest
 	Op_CANCEL         Op = 2  // The call with this id should return soon. It may be ignored.
 	Op_CONFIGURE      Op = 3  // setting -> handle of the part, and its recipes or uses
-	Op_LOAD           Op = 4  // problem -> nothing
+	Op_LOAD           Op = 4  // problem -> recipes, if it had none and its level now calls for some
 	Op_SET_UP         Op = 5  // problem -> instance, which ends the one before
 	Op_EXTEND         Op = 10 // instance: [x*]
 	Op_FINISH         Op = 11 // instance: [x] -> details

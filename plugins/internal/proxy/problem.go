@@ -51,7 +51,7 @@ func (p *Plugin) Part(ctx context.Context, kind part.Kind, name string, values m
 	}
 }
 
-// problem is its own Data.
+// problem is its own Data, whose recipes are those that its level calls for.
 type problem struct {
 	object
 	recipes []*pb.Recipe
@@ -65,8 +65,8 @@ func (p problem) Recipes() (recipes []problems.Recipe) {
 }
 
 func (p problem) Load(ctx context.Context) (problems.Data, error) {
-	_, err := p.call(ctx, &pb.Call{Op: pb.Op_LOAD})
-	return p, err
+	r, err := p.call(ctx, &pb.Call{Op: pb.Op_LOAD})
+	return problem{p.object, r.GetRecipes()}, err
 }
 
 func (p problem) SetUp(ctx context.Context) (*problems.Instance, error) {

@@ -10,6 +10,7 @@ import (
 	"github.com/magma-opt/magma/plugins/internal/gc"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 	"github.com/magma-opt/magma/problems"
 )
@@ -156,12 +157,16 @@ func (c *request) configure() error {
 	}
 	c.reply.Uses = wire.PutUses(part.UsesOf(object))
 	if recommender, ok := object.(problems.Recommender); ok {
-		for _, r := range recommender.Recipes() {
-			c.reply.Recipes = append(c.reply.Recipes, &pb.Recipe{Model: r.Model, Operator: r.Operator, Smoother: r.Smoother, Solver: r.Solver})
-		}
+		c.recommend(recommender.Recipes())
 	}
 	c.reply.Handle = c.add(c.lasting, object)
 	return nil
+}
+
+func (c *request) recommend(recipes []problems.Recipe) {
+	for _, r := range recipes {
+		c.reply.Recipes = append(c.reply.Recipes, &pb.Recipe{Model: r.Model, Operator: r.Operator, Smoother: r.Smoother, Solver: r.Solver})
+	}
 }
 
 // load puts the problem's data in its place.
@@ -172,7 +177,14 @@ func (c *request) load(p problems.Problem) error {
 	}
 	c.lasting[c.Target] = data
 	gc.Recycle()
-	return err
+	if _, hasRecipes := p.(problems.Recommender); err != nil || hasRecipes {
+		return err
+	}
+	// The level shows which parts suit it. If set-up fails, it will again when its time comes.
+	if i, err := data.SetUp(c.ctx); err == nil && i != nil && i.Level != nil {
+		c.recommend(stock.RecipesFor(i.Level))
+	}
+	return nil
 }
 
 func (c *request) setUp(data problems.Data) error {
