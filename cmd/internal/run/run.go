@@ -30,6 +30,9 @@ type Job struct {
 	// Follow, if not nil, returns the recorder, or nil, for point k of a path of
 	// n, from 1. A plain solve is point 1 of 1. Its events' times include set-up.
 	Follow func(k, n int) framework.Recorder
+	// Observe, if not nil, is shown each point of a path that has an answer, in
+	// order. It must not keep x.
+	Observe func(layout problems.Layout, x []float64)
 }
 
 // setUpGrace is how long set-up and the first assessment may outlast the time
@@ -97,6 +100,9 @@ func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method fram
 			final, err = in.Finish(solved.X)
 		}
 		o.add(in, solved, stage, final)
+		if j.Observe != nil && hasAnswer(solved) {
+			j.Observe(in.Layout, solved.X)
+		}
 		if _, ends := framework.StatusOf(err); err != nil && !ends {
 			o.Unfinished = err
 			return nil
