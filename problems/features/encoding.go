@@ -61,6 +61,9 @@ func (e *Encoding) Width() int {
 // Read reads and encodes another file. A column that it lacks, or a value that
 // the first table did not have, is refused by name.
 func (e *Encoding) Read(ctx context.Context, spec string, opts files.Options) (*Set, error) {
+	if e.Missing == Mean && e.Means == nil {
+		return nil, errors.New("the model has no means to fill gaps with; fit it with --missing mean")
+	}
 	if !e.isSound() {
 		return nil, errors.New("the model's description of its columns is damaged")
 	}

@@ -122,6 +122,14 @@ func TestColumnsAsideFollowTheRows(t *testing.T) {
 	same(t, set.TableRows, 6)
 }
 
+func TestTwoSpellingsAreNoted(t *testing.T) {
+	for _, twin := range []string{"YORK", "York.", "Ｙｏｒｋ"} {
+		set, _, err := learn(t, file(t, towns+twin+",2,True,1\n"), files.Roles{}, "")
+		succeeded(t, err)
+		same(t, strings.Contains(strings.Join(set.Notes, ""), "two ways"), true)
+	}
+}
+
 func TestLearnRefuses(t *testing.T) {
 	for content, says := range map[string]string{
 		gaps:                                  `line 6|"y"|missing|--missing drop`,
@@ -200,7 +208,7 @@ func TestDamagedEncoding(t *testing.T) {
 		func(e *features.Encoding) { e.Schema.Text[0] = 9 },
 		func(e *features.Encoding) { e.Schema.Names = e.Schema.Names[1:] },
 		func(e *features.Encoding) { e.Schema.Omitted[0] = -1 },
-		func(e *features.Encoding) { e.Missing = features.Mean },
+		func(e *features.Encoding) { e.Missing, e.Means = features.Mean, []float64{1} },
 	} {
 		e := stored(t, towns, files.Roles{}, "")
 		damage(e)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/magma-opt/magma/problems/files"
@@ -142,11 +143,12 @@ func (e *Encoding) learnCategories(s *source) error {
 func (s *source) noteTwins(name string, values []string) {
 	seen := map[string]string{}
 	for _, v := range values {
-		if twin, ok := seen[strings.ToLower(v)]; ok {
-			s.notef("%q and %q in %q differ only in letter case, and were kept apart", twin, v, name)
+		plain := strings.ToLower(strings.TrimRight(norm.NFKC.String(v), "."))
+		if twin, ok := seen[plain]; ok {
+			s.notef("%q and %q in %q may be one value spelled in two ways, but were kept apart", twin, v, name)
 			return
 		}
-		seen[strings.ToLower(v)] = v
+		seen[plain] = v
 	}
 }
 

@@ -90,6 +90,16 @@ func TestBinaryTablesWithTextAndGaps(t *testing.T) {
 	same(t, must(files.ReadLabels(t.Context(), path+":town", 2, files.Options{})), []string{"York", "Bath"})
 }
 
+func TestWorkbookBomb(t *testing.T) {
+	f := excelize.NewFile()
+	check(f.SetCellInt("Sheet1", "XFD1", 1))
+	check(f.SetSheetCol("Sheet1", "A1", new(make([]int, 70000))))
+	_, err := files.ReadMatrix(t.Context(), file(t, must(f.WriteToBuffer()).String()), files.Options{})
+	if err == nil || !strings.Contains(err.Error(), "swell") && !strings.Contains(err.Error(), "memory") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestXZAndZstd(t *testing.T) {
 	for name, newWriter := range map[string]func(io.Writer) io.WriteCloser{
 		"xz":   func(w io.Writer) io.WriteCloser { return must(xz.NewWriter(w)) },

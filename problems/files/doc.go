@@ -1,5 +1,6 @@
 // Package files reads the matrices, vectors and images that people bring from
-// NumPy, MATLAB, R, spreadsheets and cameras, and writes results back.
+// NumPy, pandas, MATLAB, R, spreadsheets and cameras, and writes
+// results back.
 //
 // A format is told by content, not by name. A file is read exactly or refused
 // with the place, the cause and the way out; what had to be assumed is listed
@@ -8,5 +9,6 @@
 // and the limits.
 //
 // A spec is the path of a file or a folder of images, or FILE:NAME for one
-// array of an .npz or .mat file or one column of a table.
+// array of an .npz or .mat file, one column of a table or one sheet of a
+// workbook.
 package files

@@ -16,6 +16,7 @@ func TestLabels(t *testing.T) {
 		"group,a b,c,a b\n":       words,
 		",0\n0,a b\n1,c\n2,a b\n": words,
 		"\"x\"\n\"1\" \"a b\"\n\"2\" \"c\"\n\"3\" \"a b\"\n": words,
+		"a x\nb x\nc x\n":          {"a x", "b x", "c x"},
 		"#1\n#2\n#1\n":             {"#1", "#2", "#1"},
 		"1.0 2e0 1\n":              numbers,
 		"fold\r\n1\r\n2\r\n1\r\n":  numbers,

@@ -62,7 +62,7 @@ func typed(c *parquet.Column) table.Typed {
 	number, word := decoders(c)
 	scan := func(visit func(float64, string) error) error {
 		if number == nil && word == nil {
-			return errors.New("its values are lists, records or of another type that is neither a number nor text")
+			return errors.New("it holds neither numbers nor text, but lists, records or the like")
 		}
 		return eachValue(c, func(v parquet.Value) error {
 			switch {

@@ -27,7 +27,7 @@ func ReadLabels(ctx context.Context, source *text.Source, count int, o Options) 
 		return nil, err
 	}
 	for i, label := range labels {
-		if isGap(label) {
+		if isGap(label) && len(labels) == count {
 			return nil, fmt.Errorf("label %d is %q, so %w", i+1, label, errMissing)
 		}
 	}
@@ -108,7 +108,7 @@ func labelsDown(lines []text.Line, count int, o Options) ([]string, error) {
 		rows[i] = names(d.split(line.Text))
 	}
 	labels := make([]string, len(body))
-	named := hasRowNames(rows)
+	named := hasRowNames(rows) && (d != ' ' || !slices.ContainsFunc(body, isPhrase))
 	for i, row := range rows {
 		switch {
 		case named:
@@ -139,6 +139,11 @@ func hasRowNames(rows [][]string) bool {
 		filled = filled || row[1] != ""
 	}
 	return filled
+}
+
+// isPhrase reports whether a line may be one label of several words.
+func isPhrase(line text.Line) bool {
+	return !slices.ContainsFunc(delimiter(' ').split(line.Text), func(c cell) bool { return c.quoted || c.isNumber() })
 }
 
 // isHeading reports whether first is a name for the labels, and not one too many.
