@@ -21,6 +21,7 @@ func TestTablesThatCouldBeMisread(t *testing.T) {
 		{name: "rounded total of one column", content: ",a,b\nu,10.1,2\nv,30.3,4\nGrand total:,40.5,3\n", says: "Grand total"},
 		{name: "means", content: ",a,b\nu,1,2\nv,3,4\nmean,2,3\n", says: `"mean"`},
 		{name: "a firm called Total", content: ",a,b\nBP,1,2\nEni,3,4\nTotal,9,9\n", want: grid{{1, 2}, {3, 4}, {9, 9}}, names: ab},
+		{name: "one sum by chance", content: "k,a,b,c\nu,1,2,3\nv,3,4,5\nTotal,4,1,1\n", opts: drop("k"), want: grid{{1, 2, 3}, {3, 4, 5}, {4, 1, 1}}, names: []string{"a", "b", "c"}},
 		{name: "sums with no name", content: "1,2\n3,4\n4,6\n", want: grid{{1, 2}, {3, 4}, {4, 6}}, says: "sums"},
 
 		{name: "pandas over whole numbers", content: "0,1\n5,7\n", want: grid{{0, 1}, {5, 7}}, says: "pandas|--header"},

@@ -10,7 +10,7 @@ import (
 
 // What spreadsheets, pandas and R call a row of sums, and one of means.
 var (
-	sumName  = regexp.MustCompile(`(?i)(?:^|\PL)(?:(?:sub)?total[es]?|totaal|sums?|summe|suma|somme|gesamt\pL*|all|overall|итого|合計|合计|总计)(?:\PL|$)`)
+	sumName  = regexp.MustCompile(`^All$|(?i)(?:^|\PL)(?:(?:sub)?total[es]?|totaal|sums?|summe|suma|somme|gesamt\pL*|overall|итого|合計|合计|总计)(?:\PL|$)`)
 	meanName = regexp.MustCompile(`(?i)^(?:means?|average|avg)$`)
 )
 
@@ -36,9 +36,7 @@ func (p *parser) checkTotals(last text.Line, data *array.Data) error {
 		}
 	}
 	for _, c := range p.split(last.Text) {
-		// A total may leave out some columns, or give their means. But one cell
-		// is near its column's mean by chance, so there it takes all of them.
-		if sumName.Match(c.text) && p.anySum(numeric) || meanName.Match(c.text) && p.allMatch(numeric, true, roundedSum) {
+		if sumName.Match(c.text) && p.isTotal(numeric) || meanName.Match(c.text) && p.allMatch(numeric, true, roundedSum) {
 			return last.Errorf("the last row, %s, sums up the rows above it; remove it, or rename it if it is data", text.Quote(c.text))
 		}
 	}
@@ -48,14 +46,22 @@ func (p *parser) checkTotals(last text.Line, data *array.Data) error {
 	return nil
 }
 
-// anySum reports whether one of the columns ends in its sum, and that is not 0.
-func (p *parser) anySum(columns []int) bool {
-	for k := range columns {
+// isTotal reports whether the last row has a sum, and sums or means in half of
+// the columns in which it says anything. In a wide table a few match by chance.
+func (p *parser) isTotal(columns []int) bool {
+	sums, means, filled := 0, 0, 0
+	for k, j := range columns {
+		if v := *p.at(p.rows-1, j); v == 0 || math.IsNaN(v) {
+			continue
+		}
+		filled++
 		if p.allMatch(columns[k:k+1], false, roundedSum) {
-			return true
+			sums++
+		} else if p.allMatch(columns[k:k+1], true, roundedSum) {
+			means++
 		}
 	}
-	return false
+	return sums > 0 && 2*(sums+means) >= filled
 }
 
 // allMatch reports whether each column ends in the sum or the mean of its other
