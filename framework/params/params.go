@@ -91,11 +91,18 @@ func unknown(name string, known []Param) error {
 	return fmt.Errorf("there is no parameter %q (it has: %s)", name, strings.Join(names, ", "))
 }
 
+// fields returns the parameters. One that is tagged yields:"true" gives way to
+// another of its name, so that a struct which others embed can gain parameters.
 func fields(v reflect.Value) []reflect.StructField {
 	if v.Kind() != reflect.Struct {
 		return nil
 	}
-	return slices.DeleteFunc(reflect.VisibleFields(v.Type()), func(f reflect.StructField) bool { return f.Tag.Get("param") == "" })
+	all := slices.DeleteFunc(reflect.VisibleFields(v.Type()), func(f reflect.StructField) bool { return f.Tag.Get("param") == "" })
+	return slices.DeleteFunc(slices.Clone(all), func(f reflect.StructField) bool {
+		return f.Tag.Get("yields") == "true" && slices.ContainsFunc(all, func(other reflect.StructField) bool {
+			return other.Tag.Get("param") == f.Tag.Get("param") && other.Tag.Get("yields") != "true"
+		})
+	})
 }
 
 func format(v reflect.Value) string {

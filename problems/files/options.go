@@ -24,11 +24,11 @@ type Options struct {
 	Resize       string   `param:"resize" help:"bring every image to WIDTHxHEIGHT"`
 
 	// SamplesInColumns transposes a matrix or a table as it is read. The other
-	// options apply to the result. Messages call it --transpose.
-	SamplesInColumns bool
+	// options apply to the result.
+	SamplesInColumns bool `param:"transpose" yields:"true" help:"read the matrix transposed, for a file with a sample in each column"`
 	// ExcludeImages has patterns, such as *Ambient*, for the files and folders
-	// to leave out of a gallery. Messages call it --exclude.
-	ExcludeImages []string
+	// to leave out of a gallery.
+	ExcludeImages []string `param:"exclude" yields:"true" help:"files and folders to leave out of a folder of images, as patterns such as *Ambient*"`
 
 	// AllowInf lets infinite values through, as bounds need. NaN never passes.
 	AllowInf bool
