@@ -53,11 +53,33 @@ func (s *stage) direction(ctx context.Context, x []float64) (correction, error) 
 	if err != nil {
 		return correction{}, err
 	}
+	if err := s.nestUnder(ctx, xH); err != nil {
+		return correction{}, err
+	}
 	if err := s.descend(ctx, xH, s.cycles); err != nil {
 		return correction{}, err
 	}
 	s.coarse.Lift(s.d[:len(x)], x, xH)
 	return correction{}, nil
+}
+
+// nestUnder replaces xH with the nested start of the next stage, if that is better. It is
+// for a Repeater that has no nested start itself: its level is a new problem in each cycle.
+func (s *stage) nestUnder(ctx context.Context, xH []float64) error {
+	_, repeats := s.coarse.(Repeater)
+	_, nests := s.coarse.(Nester)
+	if _, nextNests := s.next.coarse.(Nester); !repeats || nests || !nextNests {
+		return nil
+	}
+	s.nested = append(s.nested[:0], xH...)
+	err := s.next.nest(ctx, s.nested)
+	if err == nil && objective(s.next.level, s.nested) < objective(s.next.level, xH) {
+		copy(xH, s.nested)
+	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		return nil
+	}
+	return err
 }
 
 // descend improves xH by up to the given number of cycles on the next stage.

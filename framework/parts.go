@@ -58,7 +58,8 @@ type Nester interface {
 }
 
 // Repeater is a Coarse whose level is worth more cycles than the shape of the
-// cycle gives it. They end early at the first Skip under that level.
+// cycle gives it. They end early at the first Skip under that level. Unless it is a
+// Nester itself, they begin from that level's nested start, if it has a better one.
 type Repeater interface {
 	Cycles() int
 }

@@ -33,7 +33,7 @@ func (m Newton) Coarsen(ctx context.Context, fine framework.Level, op framework.
 		return nil, errors.New("the newton model has no scores for the operator to rank variables by")
 	}
 	if _, err := quadratic.Of(fine); err == nil { // It is its own quadratic model.
-		return Truncated{Cold: true}.Coarsen(ctx, fine, op, depth)
+		return Truncated{}.Coarsen(ctx, fine, op, depth)
 	}
 	if newton.IsLast(fine) {
 		return nil, framework.ErrCoarsest

@@ -53,11 +53,12 @@ func (b *base) Evaluations() int { return b.differences.Evaluations - b.centers 
 
 // center evaluates the fine level at x, and judges the last step by it.
 func (b *base) center(x []float64) error {
+	taken := b.shareTaken(x)
 	copy(b.x, x)
 	b.centers++
 	before := b.objective
 	b.objective = b.differences.Eval(b.grad, b.x) + b.term.Value(b.x)
-	b.damping.judge(before-b.objective, b.objective)
+	b.damping.judge(taken, before-b.objective, b.objective)
 	if !linalg.IsFinite(b.objective + linalg.MaxNorm(b.grad)) {
 		return framework.Skip("skipped: f or its gradient is not finite")
 	}
@@ -67,6 +68,16 @@ func (b *base) center(x []float64) error {
 	}
 	b.differences.Center(b.x, b.grad, &b.penalty, b.length)
 	return nil
+}
+
+// shareTaken returns how far x lies along the step that was last proposed.
+func (b *base) shareTaken(x []float64) float64 {
+	var along, square float64
+	for j, from := range b.x {
+		step := b.trial[j] - from
+		along, square = along+step*(x[j]-from), square+step*step
+	}
+	return along / square
 }
 
 // firstLength returns the largest move of a gradient step, which gives a scale to x = 0.
@@ -108,8 +119,8 @@ func (b *base) propose(d []float64, gain float64) {
 	b.damping.promised, b.damping.isPending = gain, true
 }
 
-// damping is the control of Levenberg and Marquardt: it falls after a step that gained
-// about what the model promised, and rises after one that did not.
+// damping is the control of Levenberg and Marquardt: it falls after a whole step that
+// gained about what the model promised, and rises after a short or a poor one.
 type damping struct {
 	share     float64 // of a curvature that each form sets
 	promised  float64
@@ -120,20 +131,26 @@ const (
 	firstDamping, leastDamping, mostDamping = 0.3, 1e-14, 1e12
 	// The shares of the promise from which a step is good, and under which it is poor.
 	goodGain, poorGain = 0.5, 0.1
-	dampingFactor      = 5
+	wholeStep          = 0.9
+	dampingFactor      = 4
 )
 
-func (d *damping) judge(gain, objective float64) {
+// judge takes in the share of the last step that was taken, and the fall of F to objective.
+func (d *damping) judge(taken, gain, objective float64) {
 	// A promise under this share of F cannot be checked, and a step so short needs no damping.
 	const rounding = 1e-13
 	switch {
 	case !d.isPending:
-	case gain >= goodGain*d.promised && d.promised > 0 || math.Abs(d.promised) <= rounding*math.Abs(objective):
-		d.share = max(d.share/dampingFactor, leastDamping)
+	case math.Abs(d.promised) <= rounding*math.Abs(objective):
+		d.share /= dampingFactor
 	case !(gain > 0):
-		d.share = min(max(d.share*dampingFactor*dampingFactor, math.Sqrt(d.share)/dampingFactor), mostDamping)
+		d.share = max(d.share*dampingFactor*dampingFactor, math.Sqrt(d.share)/dampingFactor)
+	case taken > 0 && taken < wholeStep:
+		d.share /= taken
+	case gain >= goodGain*d.promised && d.promised > 0:
+		d.share /= dampingFactor
 	case gain < poorGain*d.promised:
-		d.share = min(d.share*dampingFactor, mostDamping)
+		d.share *= dampingFactor
 	}
-	d.isPending = false
+	d.share, d.isPending = min(max(d.share, leastDamping), mostDamping), false
 }
