@@ -51,6 +51,15 @@ func flagSections(cmd *cobra.Command) string {
 		own, solver := splitFlags(cmd)
 		return section("Problem flags", own) + section("Solver flags", solver)
 	}
+	if cmd.Annotations["solves"] != "" {
+		own := orderedFlags()
+		cmd.Flags().VisitAll(func(f *pflag.Flag) {
+			if cmd.PersistentFlags().Lookup(f.Name) == nil && cmd.InheritedFlags().Lookup(f.Name) == nil {
+				own.AddFlag(f)
+			}
+		})
+		return section("Flags", own) + section("Solver flags", cmd.PersistentFlags(), cmd.InheritedFlags())
+	}
 	return section("Flags", cmd.PersistentFlags(), cmd.LocalFlags(), cmd.InheritedFlags())
 }
 

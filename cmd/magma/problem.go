@@ -20,7 +20,7 @@ import (
 	"github.com/magma-opt/magma/problems/files"
 )
 
-// request is what the flags of "solve" and "compare" have in common.
+// request is what the flags of "solve", "compare" and "fit" have in common.
 type request struct {
 	*app
 	job             run.Job
@@ -39,21 +39,23 @@ func (r *request) takesProblem(cmd *cobra.Command, do func(context.Context) erro
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		var names []string
 		for _, sub := range cmd.Commands() {
-			names = append(names, sub.Name())
+			if !sub.Hidden {
+				names = append(names, sub.Name())
+			}
 		}
 		return fmt.Errorf("%s must be followed by a problem: %s", cmd.CommandPath(), strings.Join(names, ", "))
 	}
 	r.solverFlags(cmd)
+	oneOf(cmd, cmd.PersistentFlags(), &r.stop, "stop", "what the tolerance applies to", result.StopCertificate, result.StopMapping)
+	cmd.PersistentFlags().StringVar(&r.x0, "x0", "", "start from the vector in `file`, in the units of the answer")
 	r.addProblem[cmd] = func(p host.Part) {
 		sub := &cobra.Command{
 			Use: p.Name, Short: display.Plain(p.Summary), Example: examplesOf(cmd, p.Name), ValidArgsFunction: cobra.NoFileCompletions,
-			Args: func(sub *cobra.Command, args []string) error {
-				if len(args) > 0 {
-					return fmt.Errorf("%q follows no flag that takes a value (see %s --help)", args[0], sub.CommandPath())
-				}
-				return nil
-			},
+			Args: onlyFlags, Hidden: isFitProblem(p),
 			RunE: func(sub *cobra.Command, _ []string) error {
+				if isFitProblem(p) {
+					return fmt.Errorf("the answers of %s mean something only to \"magma fit\"; use that, or the problem lasso", fitProblem)
+				}
 				if err := r.settle(sub.Context(), p); err != nil {
 					return err
 				}
@@ -62,9 +64,17 @@ func (r *request) takesProblem(cmd *cobra.Command, do func(context.Context) erro
 		}
 		cmd.AddCommand(sub)
 		for _, param := range p.Params {
-			r.problemFlag(sub, param)
+			paramFlag(sub, claimFlag(sub, param.Name), param, r.values)
 		}
 	}
+}
+
+// onlyFlags is the Args of a command that takes no operand.
+func onlyFlags(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("%q follows no flag that takes a value (see %s --help)", args[0], cmd.CommandPath())
+	}
+	return nil
 }
 
 // examplesOf picks the examples of cmd that use the problem.
@@ -74,16 +84,15 @@ func examplesOf(cmd *cobra.Command, problem string) string {
 	}), "\n")
 }
 
-// problemFlag declares a parameter, under the name that claimFlag gives it.
-func (r *request) problemFlag(cmd *cobra.Command, p params.Param) {
+// paramFlag declares a flag that puts the text of a parameter in values.
+func paramFlag(cmd *cobra.Command, name string, p params.Param, values map[string]string) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	name := claimFlag(cmd, p.Name)
 	flag := flags.VarPF(&value{kind: p.Type, text: p.Default, set: func(text string) error {
-		if before, again := r.values[p.Name]; again && p.Type == "list" {
+		if before, again := values[p.Name]; again && p.Type == "list" {
 			text = before + "," + text
 		}
-		r.values[p.Name] = text
+		values[p.Name] = text
 		return nil
 	}}, name, "", display.Plain(strings.ReplaceAll(p.Help, "`", "'")))
 	if p.Type == "bool" {
@@ -115,12 +124,10 @@ func (r *request) solverFlags(cmd *cobra.Command) {
 	flags.StringArrayVar(&r.sets, "set", nil, "set a part's own parameter, as `part.key=value`; may be repeated")
 	complete(cmd, "set", r.completeSettings)
 	positiveFloat(flags, &s.Tolerance, "tol", "tolerance of the stop")
-	oneOf(cmd, flags, &r.stop, "stop", "what the tolerance applies to", result.StopCertificate, result.StopMapping)
 	positiveInt(flags, &s.MaxIterations, "max-iter", "most iterations, and most cycles")
 	duration(flags, &r.job.TimeLimit, "time-limit", "most time for a solve, set-up included, such as 30s")
 	threadsFlag(flags)
 	seedFlag(flags, &s.Seed, "seed of what is random")
-	flags.StringVar(&r.x0, "x0", "", "start from the vector in `file`, in the units of the answer")
 	flags.BoolVar(&r.inProcess, "in-process", false, "run the built-in parts without plugin processes")
 	flags.BoolVar(&r.json, "json", false, "print the result as JSON")
 }
@@ -161,7 +168,7 @@ func (r *request) settle(ctx context.Context, problem host.Part) error {
 func (r *request) open(ctx context.Context, progress *display.Progress, choices ...host.Choice) (*host.Session, error) {
 	began := time.Now()
 	defer func() { r.loading += time.Since(began) }()
-	progress.Set(r.job.Problem, 0, "loading")
+	progress.Set(strings.TrimPrefix(r.job.Problem, builtInPrefix), 0, "loading")
 	return r.catalog.Open(ctx, r.job.Problem, r.values, choices...)
 }
 
@@ -175,14 +182,19 @@ func (r *request) inputs() []string { return r.inputsBut("") }
 
 func (r *request) inputsBut(except string) (paths []string) {
 	for name, text := range r.values {
-		if name == except {
-			continue
-		}
-		if paths = append(paths, text); strings.Contains(text, ":") {
-			paths = append(paths, text[:strings.LastIndex(text, ":")])
+		if name != except {
+			paths = append(paths, filesOf(text)...)
 		}
 	}
 	return paths
+}
+
+// filesOf lists the files that spec may mean: itself, or what comes before the name of an array or a sheet.
+func filesOf(spec string) []string {
+	if at := strings.LastIndex(spec, ":"); at >= 0 {
+		return []string{spec, spec[:at]}
+	}
+	return []string{spec}
 }
 
 // checkOwnOutputs keeps the files that the problem writes, which are its

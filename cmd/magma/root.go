@@ -48,6 +48,7 @@ func (a *app) root() *cobra.Command {
 		Long: "magma minimises f + g, with f smooth and convex and g convex with a cheap prox,\n" +
 			"by multilevel accelerated methods, and certifies the answer.",
 		Example: `  magma demo
+  magma fit --data data.csv --target y --drop id --model model.json
   magma solve lasso --data data.csv --target y --lambda-ratio 0.1 --intercept
   magma solve boxqp --example torsion --grid 255x255
   magma compare lasso --A A.npy --b b.npy --lambda 1 --methods magma,fista`,

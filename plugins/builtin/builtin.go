@@ -18,6 +18,7 @@ func Problems() sdk.Part {
 		sdk.Problem("lasso", "minimise |Ax - b|^2 / 2 + lambda |x|_1", lasso.Problem{}),
 		sdk.Problem("bucket", "minimise |Ax + e - b|^2 / 2 + lambda (|x|_1 + |e|_1)", bucket.Problem{Lambda: 1e-6}),
 		sdk.Problem("boxqp", "minimise x'Qx / 2 + c'x with lower <= x <= upper", boxqp.Problem{}),
+		sdk.Problem("lasso-cv", "a lasso path on all rows and without each fold, for magma fit", lasso.CrossValidated()),
 	)
 }
 

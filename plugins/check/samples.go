@@ -65,7 +65,7 @@ func withSamples(use func(values map[string]map[string]string) error) error {
 		return err
 	}
 	return use(map[string]map[string]string{
-		"lasso": regression, "bucket": regression, "boxqp": {"example": "torsion", "grid": fmt.Sprintf("%dx%[1]d", sampleSide)},
+		"lasso": regression, "lasso-cv": regression, "bucket": regression, "boxqp": {"example": "torsion", "grid": fmt.Sprintf("%dx%[1]d", sampleSide)},
 	})
 }
 

@@ -115,7 +115,7 @@ func TestBadInputIsRefusedUpFront(t *testing.T) {
 		choice  host.Choice
 		want    string
 	}{
-		{"laso", nil, host.Choice{}, "lasso, bucket, boxqp, chain"},
+		{"laso", nil, host.Choice{}, "lasso, bucket, boxqp, lasso-cv, chain"},
 		{"lasso", nil, host.Choice{Method: "newton"}, "magma, magma-classic"},
 		{"lasso", nil, host.Choice{Set: values{"magma.theta": "1"}}, `no parameter "theta"`},
 		{"lasso", nil, host.Choice{Set: values{"nobody.x": "1"}}, "names no part"},

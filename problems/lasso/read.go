@@ -16,16 +16,12 @@ import (
 
 // read reads the data, and the files that shape the problem.
 func (p Problem) read(ctx context.Context) (*files.Regression, *Shape, error) {
-	shape := &Shape{Positive: p.Positive}
-	if p.L1Ratio != nil {
-		shape.Ridge = 1 - *p.L1Ratio
-	}
+	shape := p.bareShape()
 	data, err := p.readData(ctx, shape)
 	if err != nil {
 		return nil, nil, err
 	}
-	// The options that describe the table do not describe these files.
-	opts := files.Options{Encoding: p.Encoding}
+	opts := p.besideOptions()
 	rows, cols := data.A.Dims()
 	if p.Weights != "" && shape.Weights == nil {
 		shape.Weights, err = readEach(ctx, "--weights", p.Weights, opts, rows, "rows")
@@ -44,6 +40,19 @@ func (p Problem) read(ctx context.Context) (*files.Regression, *Shape, error) {
 	}
 	return data, shape, nil
 }
+
+// bareShape returns as much of the shape as needs no file.
+func (p Problem) bareShape() *Shape {
+	shape := &Shape{Positive: p.Positive}
+	if p.L1Ratio != nil {
+		shape.Ridge = 1 - *p.L1Ratio
+	}
+	return shape
+}
+
+// besideOptions returns the options for a file beside the data, such as the
+// weights. Those that describe the table do not describe it.
+func (p Problem) besideOptions() files.Options { return files.Options{Encoding: p.Encoding} }
 
 // readData reads A and b, and the weights too if they are a column of --data.
 func (p Problem) readData(ctx context.Context, shape *Shape) (*files.Regression, error) {
@@ -102,12 +111,16 @@ func readEach(ctx context.Context, flag, spec string, opts files.Options, count 
 	return v, nil
 }
 
-// readGroups gathers the columns that have the same label.
-func readGroups(ctx context.Context, spec string, opts files.Options, columns int) (groups [][]int, err error) {
+func readGroups(ctx context.Context, spec string, opts files.Options, columns int) ([][]int, error) {
 	labels, err := files.ReadLabels(ctx, spec, columns, opts)
 	if err != nil {
 		return nil, fmt.Errorf("--groups: %w", err)
 	}
+	return groupsOf(labels), nil
+}
+
+// groupsOf gathers the columns that have the same label.
+func groupsOf(labels []string) (groups [][]int) {
 	place := map[string]int{}
 	for j, label := range labels {
 		k, seen := place[label]
@@ -116,5 +129,5 @@ func readGroups(ctx context.Context, spec string, opts files.Options, columns in
 		}
 		groups[k] = append(groups[k], j)
 	}
-	return groups, nil
+	return groups
 }

@@ -80,12 +80,16 @@ func facts(r *result.Run, size int) Table {
 	if meaning := meaningOf(r); meaning != "" {
 		t.Add("", meaning)
 	}
-	t.Add("time", fmt.Sprintf("%s to solve, %s to load, %s in all", Seconds(r.Seconds.Solve), Seconds(r.Seconds.Load), Seconds(r.Seconds.Total)))
+	t.Add("time", times(r.Seconds))
 	t.Add("non-zeros", Count(r.Nonzeros)+" of "+Count(size))
 	for _, name := range detailNames(r) {
 		t.Add(Words(name), r.Details[name].String())
 	}
 	return t
+}
+
+func times(s result.Seconds) string {
+	return fmt.Sprintf("%s to solve, %s to load, %s in all", Seconds(s.Solve), Seconds(s.Load), Seconds(s.Total))
 }
 
 // meaningOf says whether the certificate proves anything.

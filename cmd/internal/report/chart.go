@@ -21,6 +21,8 @@ type chart struct {
 	key    plot.Legend
 	yLabel string
 	height vg.Length
+	// leastSide is the least width of the legend.
+	leastSide vg.Length
 }
 
 const chartWidth = 720
@@ -44,10 +46,15 @@ func newChart(x, y string, height vg.Length) *chart {
 	return c
 }
 
-func newLogChart(x, y string) *chart {
-	c, grid := newChart(x, y, 300), plotter.NewGrid()
+func (c *chart) addGrid() {
+	grid := plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 228}, color.Gray{Y: 228}
 	c.Add(grid)
+}
+
+func newLogChart(x, y string) *chart {
+	c := newChart(x, y, 300)
+	c.addGrid()
 	for _, axis := range []*plot.Axis{&c.X, &c.Y} {
 		axis.Scale, axis.Tick.Marker = plot.LogScale{}, plot.TickerFunc(decades)
 	}
@@ -86,7 +93,7 @@ func (c *chart) inline() template.HTML {
 	whole := draw.New(canvas)
 	whole.SetColor(color.White)
 	whole.Fill(whole.Path())
-	side := min(c.key.Rectangle(whole).Size().X+16, chartWidth/2)
+	side := min(max(c.key.Rectangle(whole).Size().X+16, c.leastSide), chartWidth/2)
 	// The plot would leave a band empty above a logarithmic axis that has a label.
 	style, left := c.Y.Label.TextStyle, vg.Length(4)
 	if style.Rotation, style.YAlign = math.Pi/2, draw.YTop; c.yLabel != "" {

@@ -1,0 +1,2 @@
+// Package folds splits the rows of a data set for cross-validation.
+package folds

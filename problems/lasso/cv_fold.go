@@ -1,0 +1,67 @@
+package lasso
+
+import (
+	"math"
+
+	"github.com/magma-opt/magma/framework/linear"
+	"github.com/magma-opt/magma/problems"
+)
+
+// fold is the problem without some rows, on which its answers are then scored.
+type fold struct {
+	*Level
+	// weight is that of the rows that are fitted, so that lambda is alpha times it.
+	weight float64
+	held   []int // the rows that are held out; nil for the whole data
+}
+
+// newFold returns fold k, from 0. Its held-out rows stay in the matrix with the
+// weight 0, so the columns are centred and scaled by the other rows alone.
+func (s study) newFold(k int) (fold, error) {
+	options, shape := s.options, *s.options.Shape
+	shape.Weights = s.split.Training(k, shape.Weights)
+	options.Shape = &shape
+	level, err := New(s.data.A, s.data.B, options)
+	return fold{Level: level, weight: totalWeight(shape.Weights, len(s.data.B)), held: s.split.Rows(k, s.options.Shape.Weights)}, err
+}
+
+// score returns the mean deviance of the held-out rows at the point x, and their
+// weight. weights are those of the whole data.
+func (f fold) score(x, weights []float64) []problems.Detail {
+	m, fitted := f.Linear(), f.Fit(x).Z
+	z, b := make([]float64, len(f.held)), make([]float64, len(f.held))
+	for k, i := range f.held {
+		z[k], b[k] = fitted[i], m.B[i]
+	}
+	var sum, total float64
+	for k, d := range deviances(m.Loss, z, b) {
+		w := 1.0
+		if weights != nil {
+			w = weights[f.held[k]]
+		}
+		sum += w * d
+		total += w
+	}
+	return []problems.Detail{{Name: "held_out_error", Value: sum / total}, {Name: "held_out_weight", Value: total}}
+}
+
+// leastChance bounds the probability given to either label, as in cv.glmnet, so that
+// one confident mistake does not outweigh all other rows.
+const leastChance = 1e-5
+
+// deviances returns twice the excess of each row's loss over the least that its
+// response allows. Under Squares that is the squared error.
+func deviances(loss linear.Loss, z, b []float64) []float64 {
+	vector := func() []float64 { return make([]float64, len(z)) }
+	value, negatedLeast := vector(), vector()
+	loss.Eval(value, vector(), vector(), z, b)
+	loss.Conjugate(negatedLeast, vector(), b)
+	least, most := 0.0, math.Inf(1)
+	if isLogistic(loss) {
+		least, most = -math.Log1p(-leastChance), -math.Log(leastChance)
+	}
+	for i := range value {
+		value[i] = 2 * min(max(value[i]+negatedLeast[i], least), most)
+	}
+	return value
+}
