@@ -114,10 +114,10 @@ func TestNewtonWithoutAMatrixBeatsFISTA(t *testing.T) {
 		problem structured
 		factor  int
 	}{
-		"logistic, tall":                {oneFactor(400, 60, logisticLoss), 10},
-		"logistic, wide":                {oneFactor(40, 600, logisticLoss), 10},
-		"Poisson":                       {oneFactor(200, 100, poissonLoss), 10},
-		"a blur that declares its grid": {blurredSpikes(200), 3},
+		"logistic, tall":                {oneFactor(400, 60, logisticLoss), 50},
+		"logistic, wide":                {oneFactor(40, 600, logisticLoss), 50},
+		"Poisson":                       {oneFactor(200, 100, poissonLoss), 50},
+		"a blur that declares its grid": {blurredSpikes(200), 5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r, evaluations := solveCounting(t, c.problem, newtonWith(operators.FullWeighting{}))

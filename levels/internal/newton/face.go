@@ -11,8 +11,8 @@ import (
 	"github.com/magma-opt/magma/framework/terms"
 )
 
-// faceModel is the quadratic model on the free variables, without their bounds. Its answer
-// is projected on the face. It is damped by the identity, in proportion to the residual.
+// faceModel is the quadratic model on the free variables, each kept to its side of its
+// kink. It is damped by the identity, in proportion to the residual.
 type faceModel struct {
 	*base
 	face  terms.Face
@@ -45,10 +45,11 @@ func (m *faceModel) Center(_ context.Context, xH, x []float64) error {
 	}
 	m.limitEntrants()
 	l := &m.level
-	l.index, l.slope = l.index[:0], l.slope[:0]
+	l.index, l.slope, l.box = l.index[:0], l.slope[:0], terms.Box{Lower: l.box.Lower[:0], Upper: l.box.Upper[:0]}
 	for j, slope := range m.face.Slope {
 		if !m.face.IsHeld(j) {
 			l.index, l.slope = append(l.index, j), append(l.slope, slope)
+			l.box.Lower, l.box.Upper = append(l.box.Lower, m.face.Lower[j]-m.x[j]), append(l.box.Upper, m.face.Upper[j]-m.x[j])
 		}
 	}
 	if m.curvature == 0 {
@@ -107,23 +108,10 @@ func (m *faceModel) isResting(j int) bool {
 	return m.x[j] == m.face.Lower[j] || m.x[j] == m.face.Upper[j]
 }
 
-// Lift projects the step on the face. If that bends it, it is halved until F falls: the
-// driver's search follows a straight line, which may then lead nowhere.
 func (m *faceModel) Lift(d, _, xH []float64) {
-	const halvings = 10
-	step := m.level.spread(xH)
+	m.face.Move(m.trial, 1, m.level.spread(xH))
 	// At the minimum of a quadratic, the gain is half the slope.
-	gain, reach := -linalg.Dot(m.level.slope, xH)/2, m.face.Reach(step)
-	t := 1.0
-	m.face.Move(m.trial, t, step)
-	for k := 0; k < halvings && t > reach; k++ {
-		if m.differences.Eval(nil, m.trial)+m.term.Value(m.trial) < m.objective {
-			break
-		}
-		t /= 2
-		m.face.Move(m.trial, t, step)
-	}
-	m.propose(d, gain)
+	m.propose(d, -linalg.Dot(m.level.slope, xH)/2)
 }
 
 // faceLevel is the quadratic in the step of the free variables.
@@ -131,12 +119,13 @@ type faceLevel struct {
 	model          *faceModel
 	index          []int
 	slope          []float64
+	box            terms.Box
 	ridge          float64
 	whole, product []float64 // fine vectors
 }
 
 func (l *faceLevel) Dim() int             { return len(l.index) }
-func (l *faceLevel) Term() framework.Term { return terms.L1{} }
+func (l *faceLevel) Term() framework.Term { return l.box }
 func (l *faceLevel) IsQuadratic() bool    { return true }
 
 // spread returns the fine vector with v at the free variables.
@@ -159,6 +148,10 @@ func (l *faceLevel) MulHessian(dst, _, v []float64) {
 }
 
 func (l *faceLevel) Eval(grad, d []float64) float64 {
+	if linalg.MaxNorm(d) == 0 {
+		copy(grad, l.slope)
+		return 0
+	}
 	product := grad
 	if product == nil {
 		product = make([]float64, len(d))
