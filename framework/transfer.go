@@ -50,6 +50,21 @@ type Structure struct {
 	// Slow says that cycles on an earlier hierarchy from this operator were slow. One
 	// that can should now be thorough rather than cheap.
 	Slow bool
+	// Room, if not nil, is where NewMatrix finds its memory.
+	Room func(cols, entries int) (ptr []int, index []int32, value []float64)
+}
+
+// NewMatrix returns a P with the given columns and entries, all zero, for an operator to
+// fill. Unlike a matrix made in any other way, it leaves a plugin without being copied.
+// It must not be kept after Build.
+func (s Structure) NewMatrix(cols, entries int) *linalg.Sparse {
+	p := &linalg.Sparse{Rows: s.Size, Cols: cols}
+	if s.Room != nil {
+		p.Ptr, p.Index, p.Value = s.Room(cols, entries)
+	} else {
+		p.Ptr, p.Index, p.Value = make([]int, cols+1), make([]int32, entries), make([]float64, entries)
+	}
+	return p
 }
 
 // Unknowns describes the variables of a system with several at each node, such as

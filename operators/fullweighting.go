@@ -39,9 +39,13 @@ func (FullWeighting) Build(ctx context.Context, s framework.Structure) (*framewo
 		return nil, framework.ErrCoarsest
 	}
 	t := &framework.Transfer{P: lineInterpolation(1), Sigma: 1}
-	for _, n := range grid {
+	for axis, n := range grid {
 		line := lineInterpolation(n)
-		t.P, t.Grid = kronecker(t.P, line), append(t.Grid, line.Cols)
+		axes := s // Only the last product is P itself, which needs the room of s.
+		if axis < len(grid)-1 {
+			axes = framework.Structure{Size: t.P.Rows * n}
+		}
+		t.P, t.Grid = kronecker(axes, t.P, line), append(t.Grid, line.Cols)
 		if n > 1 {
 			t.Sigma /= 2
 		}
@@ -84,12 +88,8 @@ func lineInterpolation(n int) *linalg.Sparse {
 }
 
 // kronecker returns the product of two transfers, in which b's index varies faster.
-func kronecker(a, b *linalg.Sparse) *linalg.Sparse {
-	entries := a.Entries() * b.Entries()
-	p := &linalg.Sparse{
-		Rows: a.Rows * b.Rows, Cols: a.Cols * b.Cols,
-		Ptr: make([]int, a.Cols*b.Cols+1), Index: make([]int32, entries), Value: make([]float64, entries),
-	}
+func kronecker(s framework.Structure, a, b *linalg.Sparse) *linalg.Sparse {
+	p := s.NewMatrix(a.Cols*b.Cols, a.Entries()*b.Entries())
 	linalg.Parallel(a.Cols, linalg.JobFunc(func(ja int) {
 		rowsA, valuesA := a.Column(ja)
 		at := a.Ptr[ja] * b.Entries()

@@ -67,6 +67,9 @@ func (c *request) build(op framework.TransferOperator) error {
 	if d.Err != nil {
 		return d.Err
 	}
+	if c.Keep {
+		s.Room = wire.Codec{Memory: c.memory, Heap: c.kept}.Room
+	}
 	t, err := op.Build(c.ctx, s)
 	if c.Echo {
 		c.reply.Structure = c.codec.Structure(s, op.Uses())

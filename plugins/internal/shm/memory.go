@@ -3,6 +3,8 @@ package shm
 import (
 	"os"
 	"unsafe"
+
+"github.com/magma-opt/magma/framework/linalg"
 )
 
 // The layout is part of the protocol. Slot 0 holds the mailboxes and slot 1 is
@@ -148,7 +150,18 @@ func (m *Memory) Touch(end uint64) {
 	start := region * regionSize
 	if from := start + m.ready[region]; end > from {
 		end = (end + touchStep - 1) / touchStep * touchStep
-		populate(m.data[from:end])
+		populateInParts(m.data[from:end])
 		m.ready[region] = end - start
 	}
+}
+
+// populateInParts shares a long range among the threads, since clearing new pages is
+// most of what a large array costs.
+func populateInParts(b []byte) {
+	const part = 2 << 20
+	if len(b) <= part {
+		populate(b)
+		return
+	}
+	linalg.Parallel((len(b)+part-1)/part, linalg.JobFunc(func(k int) { populate(b[k*part : min((k+1)*part, len(b))]) }))
 }

@@ -56,6 +56,20 @@ func (d *Decoder) Structure(m *pb.Structure) framework.Structure {
 	return s
 }
 
+// Room is a framework.Structure's Room on the heap of c.
+func (c Codec) Room(cols, entries int) (ptr []int, index []int32, value []float64) {
+	return zeros[int](c, cols+1), zeros[int32](c, entries), zeros[float64](c, entries)
+}
+
+func zeros[T number](c Codec, n int) []T {
+	if n*sizeOf[T]() > small {
+		if room := c.Heap.Zeros(n * sizeOf[T]()); room != nil {
+			return Numbers[T](room)
+		}
+	}
+	return make([]T, n)
+}
+
 // CheckGraph checks every index of a graph, which may be nil.
 func (d *Decoder) CheckGraph(graph *linalg.Sparse) {
 	if graph != nil && d.Err == nil {
