@@ -29,7 +29,7 @@ type certifier struct {
 
 	shift       []float64      // see roundingShift
 	newton      *direct.Solver // for Confirm; nil if a factor costs too much
-	leverage    float64        // of the longest move, in its place
+	tethers     []float64      // in its place; nil unless Q has a high contrast
 	newtonKnown bool
 }
 

@@ -12,8 +12,8 @@ import (
 // minimum, which no scale of a row can hide. The second is the Newton step in the
 // free variables, which is the error itself, and is taken if a factor is cheap.
 //
-// A stiff region on a weak link moves as one, by their contrast times what any of its
-// variables would move alone. Without the Newton step, that stands in for it.
+// A stiff region on a weak link moves as one, by the force on it over that link.
+// Without the Newton step, that stands in for it.
 
 const (
 	// newtonAllowance is how far the Newton step may exceed the tolerance.
@@ -23,8 +23,10 @@ const (
 	smallSize = 2000
 	// A move of this share of x is rounding, which no contrast may magnify.
 	roundingMove = 4e-15
-	// mostLeverage keeps the default tolerance well above that.
-	mostLeverage = 1e6
+	// mostContrast keeps the default tolerance well above that.
+	mostContrast = 1e7
+	// Beyond this size the ordering alone costs as much as several cycles.
+	largeSize = 100_000
 )
 
 // Confirm implements framework.Confirmer.
@@ -48,21 +50,35 @@ func (c *certifier) Confirm(x []float64) (float64, error) {
 		c.chooseNewton()
 	}
 	size := linalg.MaxNorm(x)
-	longest = max(longest, c.leverage*(longest-roundingMove*size))
+	longest = max(longest, c.tetheredMove(x, size)/newtonAllowance)
 	if c.newton != nil {
 		longest = max(longest, c.newton.NewtonMove(x)/newtonAllowance)
 	}
 	return longest / max(size, c.leastSize, longest), nil
 }
 
-// chooseNewton sets c.newton if a factor is cheap, and otherwise c.leverage if Q needs it.
+// chooseNewton sets c.newton if a factor is cheap, and otherwise c.tethers if Q needs it.
 func (c *certifier) chooseNewton() {
 	c.newtonKnown = true
 	highContrast := c.IsHighContrast()
-	if c.Dim() <= smallSize || highContrast {
+	if c.Dim() <= smallSize || highContrast && c.Dim() <= largeSize {
 		c.newton = direct.NewIfCheap(c.Level)
 	}
 	if c.newton == nil && highContrast {
-		c.leverage = min(bottleneck(c.Level), mostLeverage)
+		c.tethers = tethers(c.Level)
 	}
+}
+
+// tetheredMove returns the longest move of a variable that only its tether resists.
+// c.grad is the projected gradient at x, whose largest entry has the given size.
+func (c *certifier) tetheredMove(x []float64, size float64) (longest float64) {
+	for i, tether := range c.tethers {
+		own := c.Hessian.Diagonal[i]
+		force := math.Abs(c.grad[i]) - roundingMove*size*own
+		if force > 0 && own > tether {
+			move := math.Copysign(force, c.grad[i]) / max(tether, own/mostContrast)
+			longest = max(longest, math.Abs(c.Clamp(i, x[i]-move)-x[i]))
+		}
+	}
+	return longest
 }

@@ -25,7 +25,12 @@ type factorization interface {
 
 // factorPays reports whether conjugate gradients have had their share.
 func (d *Solver) factorPays() bool {
-	const ordering = 30 // what it costs, in products with Q
+	// The ordering costs some 30 products with Q. A good preconditioner is seldom
+	// beaten, so it gets as long as a whole solve usually takes.
+	ordering := 30
+	if d.Preconditioner != nil {
+		ordering = 60 * preconditionedWork
+	}
 	// A factor's arithmetic is some three times as fast as a product's, and finding
 	// a face takes some nine factors.
 	price := 1.0 / 3
