@@ -13,7 +13,8 @@ import (
 //
 // It solves on a face by conjugate gradients until they have cost as much as a
 // sparse Cholesky factor would, and from then on by that factor if it fits in
-// memory. If the face then does not settle, an interior-point method finds it.
+// memory. If the face does not settle, an interior-point method finds it, or accelerated
+// gradient steps where it is scattered.
 type Direct struct {
 	Tolerance float64 `param:"tolerance" help:"factor by which one solve reduces the projected gradient (default 1e-8)"`
 }

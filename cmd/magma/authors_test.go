@@ -105,7 +105,7 @@ func TestTableOfPairs(t *testing.T) {
 	dir, flags := sampleDir(t), map[string]string{
 		"lasso": "--A A.npy --b b.npy --lambda-ratio 0.1", "bucket": "--A gallery --b probe.png --lambda 0.01", "boxqp": "--example torsion --grid 31x31",
 	}
-	for _, problem := range names[host.Problem] {
+	for problem := range flags {
 		for _, model := range names[host.CoarseModel] {
 			for _, operator := range names[host.Operator] {
 				cmd, stdout, stderr := command(dir, strings.Fields(fmt.Sprintf("solve %s %s --coarse-model %s --operator %s", problem, flags[problem], model, operator))...)

@@ -4,7 +4,7 @@ import (
 	"os"
 	"unsafe"
 
-"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/framework/linalg"
 )
 
 // The layout is part of the protocol. Slot 0 holds the mailboxes and slot 1 is
