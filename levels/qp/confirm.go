@@ -16,8 +16,9 @@ import (
 // Without the Newton step, that stands in for it.
 
 const (
-	// newtonAllowance is how far the Newton step may exceed the tolerance.
-	newtonAllowance = 30
+	// newtonAllowance is how far the Newton step may exceed the tolerance, and
+	// tetherAllowance is the same for its estimate, which errs on the large side.
+	newtonAllowance, tetherAllowance = 5, 30
 	// Up to this size the Newton step is worth trying. Beyond it, only for a matrix of
 	// high contrast: it takes an ordering to learn what a factor would cost.
 	smallSize = 2000
@@ -50,7 +51,7 @@ func (c *certifier) Confirm(x []float64) (float64, error) {
 		c.chooseNewton()
 	}
 	size := linalg.MaxNorm(x)
-	longest = max(longest, c.tetheredMove(x, size)/newtonAllowance)
+	longest = max(longest, c.tetheredMove(x, size)/tetherAllowance)
 	if c.newton != nil {
 		longest = max(longest, c.newton.NewtonMove(x)/newtonAllowance)
 	}

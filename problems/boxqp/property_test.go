@@ -57,6 +57,19 @@ func TestConvergedMeansRight(t *testing.T) {
 	}
 }
 
+// In the first, a small error hides that a bound pulls the wrong way on a region which
+// is loosely held. In the second, x drifts along a null vector and so looks large.
+func TestErrorsThatHideFromTheNewtonStep(t *testing.T) {
+	for name, seed := range map[string]uint64{"weighted": 950, "singular and weighted": 11535} {
+		p := families[name](rand.New(rand.NewPCG(seed, 10)), false)
+		l := must(boxqp.New(p.q, p.c, p.opts))
+		r := certified(t, l, methodFor(seed, l))
+		if e := p.errorOf(r.X); e > wrongAnswer {
+			t.Errorf("%s: the error is %.2g", name, e)
+		}
+	}
+}
+
 // A gradient method solves few of these, but must not claim the others.
 func TestGradientMethodsClaimNoWrongAnswer(t *testing.T) {
 	for name, draw := range families {

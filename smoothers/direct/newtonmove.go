@@ -24,17 +24,11 @@ func NewIfCheap(l *quadratic.Level) *Solver {
 // NewtonMove returns the longest move of a variable under the Newton step from x,
 // which is the error of x if its face is right. It takes a factor, whatever that costs.
 func (d *Solver) NewtonMove(x []float64) float64 {
-	// A step that the bounds cut shorter than this says little of the error, which
-	// only a solve can then find.
 	const mostOfTheWay = 0.9
 	l := d.level
 	d.follow()
 	d.chooseFactor()
-	l.ProjectedGradient(d.grad, x)
-	// A variable on a bound is free too if the gradient draws it inside.
-	for i, g := range d.grad {
-		d.free[i] = l.Hessian.Diagonal[i] > 0 && (g != 0 || l.Free(x, i))
-	}
+	d.chooseWideFace(x)
 	if !d.newtonStep(context.Background(), x) {
 		return 0
 	}
@@ -45,11 +39,26 @@ func (d *Solver) NewtonMove(x []float64) float64 {
 	}
 	d.end = append(d.end[:0], x...)
 	length, err := l.Search(d.end, d.step)
-	if err == nil && length < mostOfTheWay {
+	// A step that the bounds cut short, or that ends on another face, says little of the
+	// error. Only a solve can then find it.
+	changed := d.chooseWideFace(d.end)
+	if err == nil && (changed || length < mostOfTheWay) {
 		_, err = d.Solve(context.Background(), d.end)
 	}
 	if err != nil {
 		return 0
 	}
 	return floats.Distance(d.end, x, math.Inf(1))
+}
+
+// chooseWideFace sets d.grad, and frees the variables that are inside their bounds or
+// drawn inside. It reports whether that set has changed.
+func (d *Solver) chooseWideFace(x []float64) (changed bool) {
+	l := d.level
+	l.ProjectedGradient(d.grad, x)
+	for i, was := range d.free {
+		d.free[i] = l.Hessian.Diagonal[i] > 0 && (d.grad[i] != 0 || l.Free(x, i))
+		changed = changed || was != d.free[i]
+	}
+	return changed
 }
