@@ -129,7 +129,8 @@ func broken(l framework.Level) bool {
 func (r *inspector) onProblems(s *suite, subject host.Part) error {
 	problems := slices.DeleteFunc(slices.Clone(r.Problems), func(p host.Part) bool { return len(r.values(p)) == 0 })
 	if len(problems) == 0 {
-		problems = r.Problems
+		// The levels of lasso-cv are those of lasso.
+		problems = slices.DeleteFunc(slices.Clone(r.Problems), func(p host.Part) bool { return len(r.Problems) > 1 && part.Bare(p.Name) == "lasso-cv" })
 	}
 	if len(problems) == 0 {
 		s.run(setUp, func() error {

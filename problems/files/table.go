@@ -20,7 +20,7 @@ type Table struct {
 	Words map[int][]string
 	// Declared lists the columns that are text because [Roles] says so.
 	Declared []int
-	// Response is nil from [ReadTableLike].
+	// Response is nil from [ReadTableLike], and if [Roles] says that there is none.
 	Response *Column
 	// Aside has the columns that [Roles] names so, in that order.
 	Aside []Column
@@ -42,6 +42,8 @@ type Column struct {
 type Roles struct {
 	// Target is the response, as for [ReadRegression].
 	Target string
+	// NoTarget says that the file has no response, as for [ReadMatrix].
+	NoTarget bool
 	// Aside are no features, but are wanted: weights or folds, say.
 	Aside []string
 	// Text are read as text even if they hold numbers. Messages call it --categorical.
@@ -71,12 +73,18 @@ func ReadTable(ctx context.Context, spec string, roles Roles, opts Options) (*Ta
 		return nil, err
 	}
 	s.table.Mixed, s.table.Aside, s.table.Text = true, roles.Aside, roles.Text
-	data, err := load(ctx, spec, request{settings: s, role: asRegression, target: roles.Target})
+	r := request{settings: s, role: asRegression, target: roles.Target}
+	if roles.NoTarget {
+		r = request{settings: s, role: asMatrix}
+	}
+	data, err := load(ctx, spec, r)
 	if err != nil {
 		return nil, err
 	}
 	t := newTable(data)
-	t.Response = &Column{data.ResponseName, data.Response, data.ResponseWords}
+	if !roles.NoTarget {
+		t.Response = &Column{data.ResponseName, data.Response, data.ResponseWords}
+	}
 	seen := map[string]bool{}
 	for _, name := range t.Schema.Names {
 		if seen[name] {

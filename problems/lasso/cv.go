@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/features"
@@ -20,8 +21,10 @@ func CrossValidated() problems.Problem {
 
 type crossValidated struct {
 	Problem
-	// These hide the parameters of the same names, which have other defaults.
-	LambdaRatio *float64 `param:"lambda-ratio" help:"the last penalty, as a share of the first (default 0.001, or 0.01 without more rows than columns); --alpha or --lambda gives it outright"`
+	// These hide the parameters of the same names, which have other defaults or meanings.
+	Lambda      *float64 `param:"lambda" help:"the last penalty, in place of --lambda-ratio"`
+	Alpha       *float64 `param:"alpha" help:"the last penalty over the number of rows, or the sum of their weights: scikit-learn's alpha and glmnet's lambda"`
+	LambdaRatio *float64 `param:"lambda-ratio" help:"the last penalty, as a share of the first (default 0.001, or 0.01 without more rows than columns)"`
 	Path        int      `param:"path" help:"penalties to try, falling geometrically from the least that gives x = 0"`
 	Intercept   bool     `param:"intercept" help:"fit an unpenalised constant, unless --intercept=false"`
 	Standardize bool     `param:"standardize" help:"penalise columns scaled to variance 1, unless --standardize=false; answers are in the original units"`
@@ -38,12 +41,15 @@ type study struct {
 	loaded
 	encoding *features.Encoding
 	split    folds.Split
+	// matrix is the one that all folds share.
+	matrix linalg.Matrix
 }
 
 // plain returns the parameters that lasso has too.
 func (p crossValidated) plain() Problem {
 	plain := p.Problem
-	plain.LambdaRatio, plain.Path, plain.Intercept, plain.Standardize = p.LambdaRatio, p.Path, p.Intercept, p.Standardize
+	plain.Lambda, plain.Alpha, plain.LambdaRatio = p.Lambda, p.Alpha, p.LambdaRatio
+	plain.Path, plain.Intercept, plain.Standardize = p.Path, p.Intercept, p.Standardize
 	return plain
 }
 
@@ -95,8 +101,8 @@ func (p crossValidated) check() error {
 		return fmt.Errorf("--folds is %d; it must be 2 or more", *p.Folds)
 	case p.Data == "" && (p.A == "" || p.B == "") || p.Data != "" && (p.A != "" || p.B != ""):
 		return errors.New("fit needs either --data, or --A and --b")
-	case p.Data == "" && (p.Target != "" || p.Categorical != nil || p.Missing != "" && features.Missing(p.Missing) != features.Refuse):
-		return errors.New("--target, --categorical and --missing go with --data; --A and --b hold only numbers")
+	case p.Data == "" && p.Target != "":
+		return errTargetWithoutData
 	}
 	return plain.checkPenalty()
 }

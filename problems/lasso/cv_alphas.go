@@ -38,7 +38,7 @@ func (s study) alphas(whole fold) ([]float64, error) {
 	case first == 0:
 		return nil, errors.New("every penalised coefficient is 0 at any penalty, so there is none to choose; is the response constant, or every column?")
 	case !(last < first):
-		return nil, fmt.Errorf("the penalties fall from alpha %g (lambda %g), so the last must be under that; for one penalty alone, add --path 1", first, top)
+		return nil, fmt.Errorf("the penalties fall from alpha %.7g (lambda %.7g), so the last must be under that; for one penalty alone, add --path 1", first, top)
 	}
 	alphas := make([]float64, p.Path)
 	for k := range alphas {

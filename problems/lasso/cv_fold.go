@@ -3,6 +3,7 @@ package lasso
 import (
 	"math"
 
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/problems"
 )
@@ -21,8 +22,19 @@ func (s study) newFold(k int) (fold, error) {
 	options, shape := s.options, *s.options.Shape
 	shape.Weights = s.split.Training(k, shape.Weights)
 	options.Shape = &shape
-	level, err := New(s.data.A, s.data.B, options)
+	level, err := New(s.matrix, s.data.B, options)
 	return fold{Level: level, weight: totalWeight(shape.Weights, len(s.data.B)), held: s.split.Rows(k, s.options.Shape.Weights)}, err
+}
+
+// nearZero returns the matrix with any column that lies far from 0 moved there, which
+// New would otherwise do on a copy for each fold. The intercept absorbs the move, so
+// the fitted values stay as they are.
+func (s study) nearZero() linalg.Matrix {
+	if !s.options.Intercept {
+		return s.data.A
+	}
+	mean, _, far := new(columns).measure(s.data.A, s.options.Shape.Weights)
+	return subtract(s.data.A, far, mean)
 }
 
 // score returns the mean deviance of the held-out rows at the point x, and their

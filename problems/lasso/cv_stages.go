@@ -28,6 +28,7 @@ func (s study) SetUp(context.Context) (*problems.Instance, error) {
 	if err != nil {
 		return nil, err
 	}
+	s.matrix = s.nearZero()
 	st := &stages{study: s, fold: fold{Level: level, weight: totalWeight(s.options.Shape.Weights, len(s.data.B))}}
 	st.alphas, err = s.alphas(st.fold)
 	if err != nil {
@@ -43,7 +44,6 @@ func (s study) SetUp(context.Context) (*problems.Instance, error) {
 		Details: slices.Concat(s.describe(level), []problems.Detail{
 			{Name: "loss", Text: cmp.Or(s.problem.Loss, "squares")},
 			{Name: "folds", Value: float64(len(s.split.Names))},
-			{Name: "penalties", Value: float64(len(st.alphas))},
 			{Name: "encoding", Text: string(encoding)},
 		}),
 		Stages: (1 + len(s.split.Names)) * len(st.alphas),

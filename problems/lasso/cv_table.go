@@ -1,10 +1,12 @@
 package lasso
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/problems/features"
@@ -21,28 +23,25 @@ type table struct {
 }
 
 func (p crossValidated) readTable(ctx context.Context) (*table, error) {
-	if p.Data == "" {
-		return p.readMatrix(ctx)
-	}
 	roles := files.Roles{Target: p.Target, Text: p.Categorical}
 	for _, spec := range []string{p.Weights, p.FoldIDs} {
 		if spec != "" && !isFile(spec) {
 			roles.Aside = append(roles.Aside, spec)
 		}
 	}
-	read, err := files.ReadTable(ctx, p.Data, roles, p.Options)
+	read, err := p.readCells(ctx, roles)
 	if err != nil {
-		return nil, err
+		return nil, blameAside(err, roles.Aside)
 	}
 	for _, spec := range []string{p.Weights, p.FoldIDs} {
 		if spec != "" && slices.Contains(read.Names, spec) {
-			return nil, fmt.Errorf("%q is both a file and a column of --data; write ./%[1]s for the file, or the column's number for the column", spec)
+			return nil, fmt.Errorf("%q is both a file and a column of the data; write ./%[1]s for the file, or the column's number for the column", spec)
 		}
 	}
 	t := &table{}
 	t.Set, t.encoding, err = features.Learn(read, features.Missing(p.Missing))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", p.Data, err)
+		return nil, fmt.Errorf("%s: %w", cmp.Or(p.Data, p.A), err)
 	}
 	if at := slices.Index(roles.Aside, p.Weights); at >= 0 {
 		t.weights = &t.Aside[at]
@@ -53,18 +52,22 @@ func (p crossValidated) readTable(ctx context.Context) (*table, error) {
 	return t, t.checkNames()
 }
 
-// readMatrix reads --A and --b, as a table that needs no encoding.
-func (p crossValidated) readMatrix(ctx context.Context) (*table, error) {
-	data, err := regression.Read(ctx, p.A, p.B, p.Options)
-	if err != nil {
-		return nil, err
+func (p crossValidated) readCells(ctx context.Context, roles files.Roles) (*files.Table, error) {
+	if p.Data == "" {
+		return regression.ReadTable(ctx, p.A, p.B, roles, p.Options)
 	}
-	rows, cols := data.A.Dims()
-	t := &table{
-		Set:      &features.Set{Regression: *data, TableRows: rows},
-		encoding: &features.Encoding{Schema: files.Schema{Names: data.Names, Width: cols, Target: -1}, Missing: features.Refuse},
+	return files.ReadTable(ctx, p.Data, roles, p.Options)
+}
+
+// blameAside explains an error that quotes a name which was taken for a column only
+// because there is no such file.
+func blameAside(err error, aside []string) error {
+	for _, name := range aside {
+		if strings.Contains(err.Error(), strconv.Quote(name)) {
+			return fmt.Errorf("there is no file %q, so it was taken for a column: %w", name, err)
+		}
 	}
-	return t, t.checkNames()
+	return err
 }
 
 // checkNames makes sure that a name tells a coefficient.

@@ -5,4 +5,5 @@
 //
 // for any linalg.Matrix. [Options] add an intercept, standardisation, weights, other
 // losses and other penalties. [WithLoss] makes a plugin of a loss of your own.
+// [CrossValidated] is the problem that chooses lambda.
 package lasso

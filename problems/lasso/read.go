@@ -54,6 +54,8 @@ func (p Problem) bareShape() *Shape {
 // weights. Those that describe the table do not describe it.
 func (p Problem) besideOptions() files.Options { return files.Options{Encoding: p.Encoding} }
 
+var errTargetWithoutData = errors.New("--target picks a column of --data; with --A, the response is --b")
+
 // readData reads A and b, and the weights too if they are a column of --data.
 func (p Problem) readData(ctx context.Context, shape *Shape) (*files.Regression, error) {
 	switch {
@@ -61,7 +63,7 @@ func (p Problem) readData(ctx context.Context, shape *Shape) (*files.Regression,
 	case p.Data != "" || p.A == "" || p.B == "":
 		return nil, errors.New("lasso needs either --A and --b, or --data")
 	case p.Target != "":
-		return nil, errors.New("--target picks a column of --data; with --A, the response is --b")
+		return nil, errTargetWithoutData
 	default:
 		return regression.Read(ctx, p.A, p.B, p.Options)
 	}

@@ -13,7 +13,7 @@ import (
 
 // Fit writes what a person wants to know of a fit that has chosen its penalty.
 func Fit(w io.Writer, f *result.Fit) {
-	fmt.Fprintln(w, Plain(FitSetting(f)))
+	fmt.Fprintln(w, Plain("model of "+cmp.Or(f.Target, "the response")+": "+FitSetting(f)))
 	for _, t := range []Table{Choices(f), fitFacts(f), Largest(f, shown)} {
 		fmt.Fprintln(w)
 		t.Print(w, "  ")
@@ -28,8 +28,8 @@ func Fit(w io.Writer, f *result.Fit) {
 
 // FitSetting says in a line what was fitted.
 func FitSetting(f *result.Fit) string {
-	return fmt.Sprintf("%s on %s and %s: loss %s, %s, path of %s",
-		cmp.Or(f.Target, "the response"), Counted(f.Rows, "row"), Counted(f.Columns, "column"), f.Loss, Counted(f.Folds, "fold"), Count(len(f.Path)))
+	return fmt.Sprintf("%s, %s, loss %s, %s, %s",
+		Counted(f.Rows, "row"), Counted(f.Columns, "column"), f.Loss, Counted(f.Folds, "fold"), Counted(len(f.Path), "alpha"))
 }
 
 // Choices has a row for each of the two rules.

@@ -105,10 +105,12 @@ func firstValue(r io.Reader) (text json.RawMessage, err error) {
 	}
 	d := json.NewDecoder(buffer)
 	err = d.Decode(&text)
-	_, isSyntax := errors.AsType[*json.SyntaxError](err)
+	syntax, isSyntax := errors.AsType[*json.SyntaxError](err)
 	switch {
 	case errors.Is(err, io.ErrUnexpectedEOF):
 		return nil, errors.New("the model file is cut short")
+	case isSyntax && syntax.Offset > 1:
+		return nil, fmt.Errorf("this is not a model file, or it is damaged at byte %d: %w", syntax.Offset, err)
 	case isSyntax || errors.Is(err, io.EOF):
 		return nil, errNoModel
 	case err == nil && d.More():

@@ -22,7 +22,7 @@ const (
 	mostPaths = 150
 	// longestName is the most characters of a name in a legend.
 	longestName = 24
-	// penaltyKeyWidth has room for such a name, so that two charts share one scale of penalties.
+	// penaltyKeyWidth has room for such a name, so that both charts end at the same place.
 	penaltyKeyWidth = 170
 )
 
@@ -100,7 +100,7 @@ func (f Fit) markRules(c *chart) {
 // errorChart leaves out errors so far above that of the first penalty that the rest would look flat.
 func (f Fit) errorChart() *chart {
 	const headroom = 4
-	c, ceiling := f.penaltyChart(f.Measure), math.MaxFloat32
+	c, ceiling := f.penaltyChart(f.Measure), math.MaxFloat64
 	if first := float64(f.Path[0].Error + f.Path[0].StandardError); first < ceiling {
 		ceiling = headroom * max(first, float64(f.Error+f.StandardError))
 	}

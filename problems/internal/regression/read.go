@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/magma-opt/magma/problems"
@@ -12,12 +13,49 @@ import (
 
 // Read reads A and b from a file each.
 func Read(ctx context.Context, a, b string, opts files.Options) (*files.Regression, error) {
+	return readPair(ctx, a, b, opts, func() (*files.Data, error) { return readMatrix(ctx, a, b, opts) })
+}
+
+// ReadTable is Read for an A that may hold text and gaps.
+func ReadTable(ctx context.Context, a, b string, roles files.Roles, opts files.Options) (table *files.Table, err error) {
+	data, err := readPair(ctx, a, b, opts, func() (*files.Data, error) {
+		table, err = readFeatures(ctx, a, b, roles, opts)
+		if err != nil {
+			return nil, err
+		}
+		return &table.Data, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	table.Data, table.Response = data.Data, &files.Column{Values: data.B}
+	return table, nil
+}
+
+func readFeatures(ctx context.Context, a, b string, roles files.Roles, opts files.Options) (*files.Table, error) {
+	if info, err := os.Stat(a); err != nil || !info.IsDir() {
+		roles.NoTarget = true
+		return files.ReadTable(ctx, a, roles, opts)
+	}
+	if named := slices.Concat(roles.Aside, roles.Text); len(named) > 0 {
+		return nil, fmt.Errorf("%s is a folder of images, so it has no column %q", a, named[0])
+	}
+	gallery, err := readMatrix(ctx, a, b, opts)
+	if err != nil {
+		return nil, err
+	}
+	_, cols := gallery.A.Dims()
+	return &files.Table{Data: *gallery, Schema: files.Schema{Names: gallery.Names, Width: cols, Target: -1}}, nil
+}
+
+// readPair reads b, and A by readA, and makes sure that their rows pair off.
+func readPair(ctx context.Context, a, b string, opts files.Options, readA func() (*files.Data, error)) (*files.Regression, error) {
 	// b goes first: it is small, and a mistake in its name should not cost the wait for A.
 	response, err := files.ReadVectorWithNotes(ctx, b, opts)
 	if err != nil {
 		return nil, fmt.Errorf("--b: %w", err)
 	}
-	matrix, err := readMatrix(ctx, a, b, opts)
+	matrix, err := readA()
 	if err != nil {
 		return nil, fmt.Errorf("--A: %w", err)
 	}
