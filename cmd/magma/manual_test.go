@@ -52,7 +52,7 @@ func TestManual(t *testing.T) {
 func TestHelpExamples(t *testing.T) {
 	skipUnderRace(t)
 	t.Parallel()
-	for _, name := range []string{"solve", "compare", "recognize", "accuracy", "plugin list", "plugin describe", "version"} {
+	for _, name := range []string{"solve", "compare", "fit", "predict", "recognize", "accuracy", "plugin list", "plugin describe", "version"} {
 		dir := sampleDir(t)
 		cmd, help, _ := command(dir, append(strings.Fields(name), "--help")...)
 		if err := cmd.Run(); err != nil {
