@@ -62,6 +62,7 @@ func (b *bench) tables() []table {
 		b.lassoTable(), b.columnsTable(), b.modelTable(),
 		b.bucketTable(), b.fistaTable(),
 		b.gridTable(), b.versusTable(), b.hardTable(),
+		b.surfaceTable(),
 		b.paperTable(),
 		b.gradientTable(), b.gramTable(), b.pluginTable(),
 	}

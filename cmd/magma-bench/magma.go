@@ -74,6 +74,7 @@ func (b *bench) solveOnce(ctx context.Context, t task, limit time.Duration) (s s
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, b.magma, append([]string{"solve", t.problem}, t.flags...)...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Env = append(os.Environ(), "MAGMA_PLUGIN_PATH="+b.scratch.Dir)
 	if err := cmd.Start(); err != nil {
 		return s, err
 	}

@@ -9,7 +9,8 @@ import (
 	"github.com/magma-opt/magma/framework/linear"
 )
 
-var faceSteps, faceShare = 30, 0.1
+// A descent on the face ends after this many steps, or at this share of its first residual.
+const faceSteps, faceShare = 30, 0.1
 
 // descendOnFace moves the free variables towards their minimum, and keeps s.r up to date.
 func (s *sweepSolver) descendOnFace(ctx context.Context, x []float64, goal float64) {

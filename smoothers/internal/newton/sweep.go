@@ -74,7 +74,8 @@ func (s *sweepSolver) minimise(ctx context.Context, q *quadratic, x []float64, s
 	}
 }
 
-var sweepsARound = 4
+// sweepsARound is how many sweeps come before each descent on the face.
+const sweepsARound = 4
 
 func (s *sweepSolver) start(q *quadratic, x []float64) {
 	s.q, s.a = q, q.center(q.curvature)

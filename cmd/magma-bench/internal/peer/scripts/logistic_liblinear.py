@@ -1,4 +1,7 @@
-"""l1-penalised logistic regression by LIBLINEAR. Scaling the columns and converting them to its format are off the clock."""
+"""l1-penalised logistic regression by LIBLINEAR.
+
+Scaling the columns and converting them to its format are off the clock.
+"""
 import numpy as np
 from scipy.sparse import csr_matrix  # type: ignore
 
