@@ -152,6 +152,9 @@ func (c *centered) coherence() error {
 		above, below = nil, nil
 		for range 8 {
 			moved := along(c.start, h, fine.direction(len(c.start)))
+			if math.IsInf(under.g(moved), 1) {
+				under.level.Term().Prox(moved, moved, math.SmallestNonzeroFloat32)
+			}
 			d := minus(c.lift(moved), offset)
 			a, b := linalg.Dot(grad, d), linalg.Dot(coarseGrad, minus(moved, c.start))
 			above, below, floor = append(above, a/h), append(below, b/h), floor+1e-7*absDot(grad, d)/h

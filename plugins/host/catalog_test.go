@@ -81,6 +81,9 @@ func TestRecipesFillInTheRest(t *testing.T) {
 		"lasso": open(t, c, "lasso", lasso, host.Choice{Model: "mine"}),
 		"boxqp": open(t, c, "boxqp", values{"example": "torsion", "grid": "7x7"}),
 		"chain": open(t, c, "chain", nil),
+
+		"set for smoothed": open(t, c, "chain", nil, host.Choice{Set: values{"smoothed.mu": "1"}}),
+		"not separable":    open(t, c, "chain", values{"term": "rough"}),
 	}
 	for _, test := range []struct {
 		problem string
@@ -98,7 +101,11 @@ func TestRecipesFillInTheRest(t *testing.T) {
 		{"boxqp", host.Choice{Operator: "pairs"}, "magma truncated pairs gauss-seidel direct"},
 		{"boxqp", host.Choice{Solver: "mfista"}, "magma truncated full-weighting gauss-seidel mfista"},
 		{"boxqp", host.Choice{Method: "magma-classic"}, "magma-classic smoothed"},
-		{"chain", host.Choice{}, "magma smoothed full-weighting prox-gradient mfista"},
+		{"chain", host.Choice{}, "magma newton full-weighting auto auto"},
+		{"chain", host.Choice{Operator: "pairs"}, "magma newton pairs auto auto"},
+		{"chain", host.Choice{Model: "smoothed"}, "magma smoothed full-weighting prox-gradient mfista"},
+		{"set for smoothed", host.Choice{Set: values{"smoothed.mu": "1"}}, "magma smoothed full-weighting"},
+		{"not separable", host.Choice{}, "magma smoothed full-weighting prox-gradient mfista"},
 	} {
 		_, r, err := sessions[test.problem].Method(t.Context(), test.choice)
 		if got := strings.Join([]string{r.Method, r.Model, r.Operator, r.Smoother, r.Solver}, " "); err != nil || !strings.HasPrefix(got, test.want) {

@@ -47,12 +47,12 @@ func TestBadAnswersNameThePlugin(t *testing.T) {
 		_, err := open(t, c, "chain", v).SetUp(t.Context())
 		wantError(t, err, framework.PluginFailure, "plugin chain", want)
 	}
-	r, _ := solve(t.Context(), t, open(t, c, "chain", values{"fault": "graph"}), host.Choice{Operator: "aggregation"}, endless)
+	r, _ := solve(t.Context(), t, open(t, c, "chain", values{"fault": "graph"}), host.Choice{Model: "smoothed", Operator: "aggregation"}, endless)
 	wantError(t, r.Cause, framework.PluginFailure, "plugin chain", "out of range")
 
 	s := open(t, c, "chain", nil)
 	for _, test := range [][2]string{{"index", "out of range"}, {"rows", "needs 63 rows"}, {"nothing", "no matrix"}, {"exit", "exit status 3"}} {
-		r, _ := solve(t.Context(), t, s, host.Choice{Operator: "pairs", Set: values{"pairs.fault": test[0]}}, endless)
+		r, _ := solve(t.Context(), t, s, host.Choice{Model: "smoothed", Operator: "pairs", Set: values{"pairs.fault": test[0]}}, endless)
 		wantError(t, r.Cause, framework.PluginFailure, "plugin pairs", test[1])
 		if strings.Contains(r.Cause.Error(), "plugin chain") {
 			t.Errorf("%q blames the problem", r.Cause)
@@ -75,7 +75,7 @@ func TestAStuckPluginDoesNotOutlastTheContext(t *testing.T) {
 	wantError(t, err, framework.TimeLimit, "plugin chain")
 
 	// The problem survives its operator.
-	s, choice := open(t, c, "chain", nil), host.Choice{Operator: "pairs", Set: values{"operator.fault": "hang"}}
+	s, choice := open(t, c, "chain", nil), host.Choice{Model: "smoothed", Operator: "pairs", Set: values{"operator.fault": "hang"}}
 	if _, _, err := s.Method(t.Context(), choice); err != nil {
 		t.Fatal(err)
 	}

@@ -149,7 +149,7 @@ func TestAnEarlierPluginGetsOnlyWhatItHas(t *testing.T) {
 	t.Cleanup(unreserve())
 	t.Cleanup(host.Prefer(problems.Recipe{Model: "smoothed", Solver: "direct"}))
 	for plugin, want := range map[string]string{"earlier": "mfista", "rebuilt": "direct"} {
-		_, choice, err := open(t, catalog(t, plugin), "chain", nil).Method(t.Context(), host.Choice{})
+		_, choice, err := open(t, catalog(t, plugin), "chain", values{"term": "rough"}).Method(t.Context(), host.Choice{})
 		if err != nil || part.Bare(choice.Solver) != want {
 			t.Errorf("%s gets the solver %s, want %s: %v", plugin, choice.Solver, want, err)
 		}

@@ -51,6 +51,9 @@ func (d *Differences) Multiply(dst, v []float64) {
 		return
 	}
 	step := reach * d.size / linalg.MaxNorm(v)
+	if framework.IsQuadratic(d.level) {
+		step /= reach // Any length is exact, and a long one keeps more digits.
+	}
 	if math.IsInf(step, 0) {
 		clear(dst)
 		return
