@@ -16,7 +16,7 @@ import (
 //
 // It offers the nested start, from the problem with P'QP, P'c and averaged bounds.
 //
-// If three cycles on one Q do not cut the residual to a fifth, a fallback makes the
+// If three cycles on one Q do not cut the residual to an eighth, a fallback makes the
 // corrections on the finest level: the method of smoothers.Direct, with conjugate
 // gradients that are preconditioned by a second hierarchy from the same operator.
 type Truncated struct {

@@ -17,9 +17,10 @@ import (
 
 const (
 	// Cycles are too slow if watchedCycles of them do not cut the residual to slowFall
-	// of what it was. The whole solve would then take more of them than the fallback costs.
+	// of what it was. That is a half each, which is also what MAGMA asks before it gives
+	// them less of the work.
 	watchedCycles = 3
-	slowFall      = 0.2
+	slowFall      = 0.125
 	// reduction is that of the residual in one turn of the fallback. Between turns
 	// the driver can stop.
 	reduction = 1e-2
