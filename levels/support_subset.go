@@ -30,10 +30,15 @@ func (s *subset) restrict(whole *linear.Model, g framework.Term, index []int, n 
 	}
 	s.model, s.isFresh = *whole, true
 	s.model.A, s.model.Columns, s.model.Complete = whole.A.SelectColumns(index), s.columns, nil
-	if p, exact := whole.Term.(terms.Penalty); exact {
+	s.restrictTerm(whole.Term, g, index, n)
+}
+
+// restrictTerm sets the term alone, given g in its separable form too.
+func (s *subset) restrictTerm(whole terms.Separable, g framework.Term, index []int, n int) {
+	if p, exact := whole.(terms.Penalty); exact {
 		s.model.Term = p.Select(index, n)
 	} else {
-		s.model.Term = &someOf{whole: whole.Term, index: append([]int(nil), index...), x: make([]float64, n)}
+		s.model.Term = &someOf{whole: whole, index: append([]int(nil), index...), x: make([]float64, n)}
 	}
 	s.term = s.model.Term
 	if l1, ok := g.(terms.L1); ok {

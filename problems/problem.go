@@ -38,6 +38,21 @@ type Instance struct {
 	// the answer to the one before; its details replace those of the same name.
 	Stages int
 	Stage  func(k int) []Detail
+	// Ahead, if not nil, solves stage k and perhaps some after it by a way of the problem's
+	// own, such as a levels.Path, to a duality gap within the tolerance. It is asked only
+	// if the user has named no method or part. A stage that it does not return is solved
+	// as usual, after Stage.
+	Ahead func(ctx context.Context, k int, tolerance float64) ([]Solved, error)
+}
+
+// Solved is the answer to a stage.
+type Solved struct {
+	// The point has each Value at its Index, ascending, and is otherwise 0.
+	Index []int32
+	Value []float64
+	framework.Assessment
+	// Stage and Final are the details that Stage and Finish gave.
+	Stage, Final []Detail
 }
 
 // SetUp returns i.

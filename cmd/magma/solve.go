@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -21,7 +22,7 @@ func init() { commands = append(commands, solveCommand) }
 
 type solver struct {
 	request
-	out, trace string
+	out, outSparse, outIntercept, trace string
 }
 
 func solveCommand(a *app) *cobra.Command {
@@ -38,27 +39,40 @@ func solveCommand(a *app) *cobra.Command {
 	}
 	s.takesProblem(cmd, s.run)
 	cmd.PersistentFlags().StringVar(&s.out, "out", "", "write the answer to `file`, which ends in .npy, .csv or .mtx")
+	cmd.PersistentFlags().StringVar(&s.outSparse, "out-sparse", "", "write the non-zeros of the answer to `file`, which ends in .mtx")
+	cmd.PersistentFlags().StringVar(&s.outIntercept, "out-intercept", "", "write the intercept, or that of each point of a path, to `file`")
 	cmd.PersistentFlags().StringVar(&s.trace, "trace", "", "write every step to `file`, as CSV")
 	return cmd
 }
 
-func (s *solver) run(ctx context.Context) error {
-	if s.out != "" {
-		if err := files.CheckOutput(s.out); err != nil {
+// checkFiles refuses an output that cannot be written, or would replace another file of the command.
+func (s *solver) checkFiles() error {
+	if s.outSparse != "" && !strings.EqualFold(filepath.Ext(s.outSparse), ".mtx") {
+		return fmt.Errorf("%s: the name for --out-sparse must end in .mtx", s.outSparse)
+	}
+	for _, path := range []string{s.out, s.outSparse, s.outIntercept} {
+		if path == "" {
+			continue
+		}
+		if err := files.CheckOutput(path); err != nil {
 			return err
 		}
 	}
-	// The answer may replace the start, to go on with a solve; the trace may not.
+	// The answer may replace the start, to go on with a solve; the others may not.
 	if err := checkOutputs(s.inputs(), s.out); err != nil {
 		return err
 	}
-	if err := checkOutputs(append(s.inputs(), s.out, s.x0), s.trace); err != nil {
+	return checkOutputs(append(s.inputs(), s.out, s.x0), s.trace, s.outSparse, s.outIntercept)
+}
+
+func (s *solver) run(ctx context.Context) error {
+	if err := s.checkFiles(); err != nil {
 		return err
 	}
 	progress, trace := display.StartProgress(s.job.Problem), run.NewTrace()
 	defer progress.Close()
 	s.job.Settings.EveryIteration = s.trace != ""
-	s.job.KeepPath = s.out != ""
+	s.job.KeepPath = s.out+s.outSparse+s.outIntercept != ""
 	s.job.Follow = func(k, n int) framework.Recorder {
 		label := s.job.Problem
 		if n > 1 {
@@ -89,6 +103,12 @@ func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 	errs := []error{o.Unfinished}
 	if s.out != "" && o.Answer() != nil {
 		errs = append(errs, o.Write(s.out))
+	}
+	if s.outSparse != "" && o.Answer() != nil {
+		errs = append(errs, o.WriteSparse(s.outSparse))
+	}
+	if s.outIntercept != "" && o.Answer() != nil {
+		errs = append(errs, o.WriteIntercepts(s.outIntercept))
 	}
 	if s.trace != "" && len(o.Levels) > 0 {
 		errs = append(errs, files.WriteAtomic(s.trace, trace.WriteCSV))

@@ -8,8 +8,7 @@ import (
 
 // KeepColumns returns a view of a for selecting columns again and again. Where
 // a is stored by rows or not at all, the view forms each column once and keeps it.
-// Columns that are nearly all zeros are
-// selected as sparse ones. A selection that would copy much of a large matrix is a view in turn. Unlike other
+// A selection that would copy much of a large matrix is a view in turn. Unlike other
 // matrices, the view is not safe for concurrent use.
 func KeepColumns(a Matrix) Matrix {
 	switch view := a.(type) {
@@ -94,42 +93,26 @@ func (s *columnStore[T]) covers(x []float64) bool {
 	return true
 }
 
-// keeper is KeepColumns of a dense matrix that is stored by rows, or is nearly all
-// zeros. Its products with a vector read only the kept columns, if they suffice.
+// keeper is KeepColumns of a dense matrix that is stored by rows. Its products with a
+// vector read only the kept columns, if they suffice.
 type keeper[T kernel.Element] struct {
 	*dense[T]
-	kept   *columnStore[T]
-	isThin bool
+	kept *columnStore[T]
 }
 
 func keep[T kernel.Element](whole Matrix, a *dense[T]) Matrix {
-	k := &keeper[T]{dense: a, isThin: a.isThin()}
-	switch {
-	case a.order == RowMajor:
-		k.kept = newColumnStore[T](a.rows, a.cols, a.scale)
-	case k.isThin:
-		k.kept = &columnStore[T]{dense: *a}
-	default:
+	if a.order == ColMajor {
 		return whole
 	}
-	return k
+	return &keeper[T]{dense: a, kept: newColumnStore[T](a.rows, a.cols, a.scale)}
 }
 
 func (a *keeper[T]) SelectColumns(index []int) Matrix {
-	var some Matrix
-	switch {
-	case a.order == ColMajor:
-		some = a.dense.SelectColumns(index)
-	case tooLargeToCopy(len(index)*a.rows, a.Entries(), kernel.SizeOf[T]()):
+	if tooLargeToCopy(len(index)*a.rows, a.Entries(), kernel.SizeOf[T]()) {
 		a.kept.keepOnly(nil)
 		return newSelection(a.dense, index, len(index)*a.rows)
-	default:
-		some = a.kept.selectColumns(index, a.transposed)
 	}
-	if a.isThin {
-		return some.(*dense[T]).compressed()
-	}
-	return some
+	return a.kept.selectColumns(index, a.transposed)
 }
 
 func (a *keeper[T]) MulVec(dst, x []float64) {

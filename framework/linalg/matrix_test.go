@@ -47,7 +47,7 @@ func kinds(rng *rand.Rand, m, n int) map[string]Matrix {
 	for k := 0; k < len(thin); k += 1 + rng.IntN(100) {
 		thin[k] = rng.NormFloat64()
 	}
-	all["thin columns"], all["thin rows"] = KeepColumns(NewDense(m, n, thin, ColMajor)), KeepColumns(NewDense(m, n, thin, RowMajor))
+	all["thin columns"], all["thin rows"] = Thin(NewDense(m, n, thin, ColMajor)), Thin(NewDense(m, n, thin, RowMajor))
 	all["embedded"] = struct{ Matrix }{all["centred columns"]}
 	if m*n < 5000 {
 		all["products"] = FromProducts(struct{ Products }{all["sparse"]})

@@ -1,18 +1,28 @@
 package linalg
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
-// Counts of words and codes of categories often come in dense files. The vector kernels
-// pass over such a matrix fast enough, but a Gram matrix gains much from the zeros.
+// Thin returns a dense matrix that is nearly all zeros as a sparse one, and any other as
+// it is. Counts of words and codes of categories often come in dense files.
+func Thin(a Matrix) Matrix {
+	var s *Sparse
+	switch a := a.(type) {
+	case stored[float64]:
+		s = a.storage().thin()
+	case stored[uint8]:
+		s = a.storage().thin()
+	}
+	if s == nil {
+		return a
+	}
+	return s
+}
 
 // thinShare is the inverse of the density under which sparse columns are faster.
 const thinShare = 10
 
-// isThin reports whether a sample of the entries is nearly all zeros.
-func (a *dense[T]) isThin() bool {
+// seemsThin reports whether a sample of the entries is nearly all zeros.
+func (a *dense[T]) seemsThin() bool {
 	const samples, smallest = 512, 1 << 16
 	if a.Entries() < smallest {
 		return false
@@ -28,31 +38,29 @@ func (a *dense[T]) isThin() bool {
 	return 2*thinShare*nonzeros < samples
 }
 
-// compressed returns a matrix stored by columns as a sparse one, or else as it is if these
-// columns turn out to be too full, or the copy too large.
-func (a *dense[T]) compressed() Matrix {
-	limit := min(a.Entries()/thinShare*2, spareBytes/sparseEntryBytes)
-	s := &Sparse{Rows: a.rows, Cols: a.cols, Ptr: make([]int, 1, a.cols+1)}
-	rows := make([]int32, a.rows)
-	for j, line := range a.lines {
-		count := 0
+// thin returns nil if a is too full.
+func (a *dense[T]) thin() *Sparse {
+	if !a.seemsThin() {
+		return nil
+	}
+	s := &Sparse{Rows: len(a.lines[0]), Cols: len(a.lines), Ptr: make([]int, 1, len(a.lines)+1)}
+	for k, line := range a.lines {
 		for i, v := range line {
-			rows[count] = int32(i)
-			if v != 0 {
-				count++
+			if v == 0 {
+				continue
 			}
+			column := k
+			if a.order == RowMajor {
+				column = i
+			}
+			s.Index, s.Value = append(s.Index, int32(i)), append(s.Value, float64(v)*a.scaleOf(column))
 		}
-		if len(s.Index)+count > limit {
-			return a
+		if s.Ptr = append(s.Ptr, len(s.Index)); len(s.Index) > a.Entries()/thinShare {
+			return nil
 		}
-		if j == a.cols/8 { // The columns so far show how much room the rest will need.
-			s.Index, s.Value = slices.Grow(s.Index, min(limit, 8*len(s.Index))), slices.Grow(s.Value, min(limit, 8*len(s.Index)))
-		}
-		s.Index = append(s.Index, rows[:count]...)
-		for _, i := range rows[:count] {
-			s.Value = append(s.Value, float64(line[i])*a.scaleOf(j))
-		}
-		s.Ptr = append(s.Ptr, len(s.Index))
+	}
+	if a.order == RowMajor {
+		return s.Transpose()
 	}
 	return s
 }

@@ -143,6 +143,15 @@ func (l *Level) Fit(x []float64) *Fit {
 	return &l.fit
 }
 
+// Assume tells the level the fit and the gradient at x, which the caller has found in a
+// cheaper way. Its next calls at x then read no data.
+func (l *Level) Assume(x []float64, fit *Fit, gradient []float64) {
+	l.fit.Z, l.fit.Intercept = append(l.fit.Z[:0], fit.Z...), fit.Intercept
+	l.fit.Update(&l.model)
+	copy(l.gradient, gradient)
+	l.at, l.isSloped = append(l.at[:0], x...), true
+}
+
 // moveTo brings the remembered fit to x, and the gradient too if that is asked for.
 func (l *Level) moveTo(x []float64, sloped bool) {
 	m, fit := &l.model, &l.fit

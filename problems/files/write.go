@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/npy"
 )
 
@@ -22,7 +23,36 @@ func WriteMatrix(path string, rows, cols int, data []float64, rowNames, colNames
 	if rows < 0 || cols < 1 || len(data) != rows*cols || len(rowNames) != 0 && len(rowNames) != rows || len(colNames) != 0 && len(colNames) != cols {
 		return about(path, fmt.Errorf("%d values, %d row names and %d column names do not make a %d x %d matrix", len(data), len(rowNames), len(colNames), rows, cols))
 	}
-	return WriteAtomic(path, func(w io.Writer) error { return write(sheet{rows, cols, data, rowNames, colNames}, w) })
+	return WriteAtomic(path, func(w io.Writer) error {
+		return write(sheet{rows: rows, cols: cols, data: data, rowNames: rowNames, colNames: colNames}, w)
+	})
+}
+
+// WriteInFull is WriteMatrix for a sparse matrix, with its zeros. It forms a row at a time.
+func WriteInFull(path string, a *linalg.Sparse, rowNames, colNames []string) error {
+	write, err := writerFor(path)
+	if err != nil {
+		return err
+	}
+	if a.Cols < 1 || len(rowNames) != 0 && len(rowNames) != a.Rows || len(colNames) != 0 && len(colNames) != a.Cols {
+		return about(path, fmt.Errorf("%d row names and %d column names do not fit a %d x %d matrix", len(rowNames), len(colNames), a.Rows, a.Cols))
+	}
+	s := sheet{rows: a.Rows, cols: a.Cols, data: make([]float64, a.Cols), byRow: a.Transpose(), rowNames: rowNames, colNames: colNames}
+	return WriteAtomic(path, func(w io.Writer) error { return write(s, w) })
+}
+
+// WriteSparse writes the stored entries of a, whole or not at all, in Matrix Market's coordinate format.
+func WriteSparse(path string, a *linalg.Sparse) error {
+	return WriteAtomic(path, func(w io.Writer) error {
+		_, err := fmt.Fprintf(w, "%%%%MatrixMarket matrix coordinate real general\n%d %d %d\n", a.Rows, a.Cols, a.Entries())
+		for j := range a.Cols {
+			rows, values := a.Column(j)
+			for k := 0; k < len(rows) && err == nil; k++ {
+				_, err = fmt.Fprintln(w, rows[k]+1, j+1, values[k])
+			}
+		}
+		return err
+	})
 }
 
 // CheckOutput is [CheckWritable] for a path that WriteMatrix will be given: it
@@ -47,6 +77,27 @@ type sheet struct {
 	rows, cols         int
 	data               []float64
 	rowNames, colNames []string
+	// byRow, if not nil, has the matrix transposed, and data is then room for one row.
+	byRow *linalg.Sparse
+}
+
+func (s sheet) row(i int) []float64 {
+	if s.byRow == nil {
+		return s.data[i*s.cols:][:s.cols]
+	}
+	clear(s.data)
+	columns, values := s.byRow.Column(i)
+	for k, j := range columns {
+		s.data[j] = values[k]
+	}
+	return s.data
+}
+
+func (s sheet) at(i, j int) float64 {
+	if s.byRow == nil {
+		return s.data[i*s.cols+j]
+	}
+	return s.byRow.At(j, i)
 }
 
 func writerFor(path string) (func(sheet, io.Writer) error, error) {
@@ -61,13 +112,22 @@ func writerFor(path string) (func(sheet, io.Writer) error, error) {
 	return nil, about(path, errors.New("the name must end in .npy, .csv or .mtx"))
 }
 
-func (s sheet) npy(w io.Writer) error { return npy.Write(w, s.rows, s.cols, s.data) }
+func (s sheet) npy(w io.Writer) error {
+	if s.byRow == nil {
+		return npy.Write(w, s.rows, s.cols, s.data)
+	}
+	err := npy.Write(w, s.rows, s.cols, nil)
+	for i := 0; i < s.rows && err == nil; i++ {
+		err = npy.WriteMore(w, s.row(i))
+	}
+	return err
+}
 
 func (s sheet) mtx(w io.Writer) error {
 	fmt.Fprintf(w, "%%%%MatrixMarket matrix array real general\n%d %d\n", s.rows, s.cols)
 	var line []byte
-	for k := range s.data {
-		line = append(appendNumber(line[:0], s.data[k%s.rows*s.cols+k/s.rows]), '\n')
+	for k := range s.rows * s.cols {
+		line = append(appendNumber(line[:0], s.at(k%s.rows, k/s.rows)), '\n')
 		if _, err := w.Write(line); err != nil {
 			return err
 		}
@@ -98,7 +158,7 @@ func (s sheet) csv(w io.Writer) error {
 		if len(s.rowNames) > 0 {
 			line = append(appendText(line, s.rowNames[i]), ',')
 		}
-		for _, v := range s.data[i*s.cols:][:s.cols] {
+		for _, v := range s.row(i) {
 			line = append(appendNumber(line, v), ',')
 		}
 		line[len(line)-1] = '\n'

@@ -77,6 +77,7 @@ func (p crossValidated) Load(ctx context.Context) (problems.Data, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.A = linalg.Thin(t.A)
 	options := Options{Intercept: p.Intercept, Standardize: p.Standardize, Loss: loss, Shape: shape}
 	whole := loaded{problem: p.plain(), data: &t.Regression, options: options}
 	return study{loaded: whole, encoding: t.encoding, split: split}, footprint.Lasso(t.A)

@@ -3,8 +3,11 @@ package lasso
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/linear"
+	"github.com/magma-opt/magma/levels"
 	"github.com/magma-opt/magma/problems"
 )
 
@@ -14,6 +17,9 @@ type fold struct {
 	// weight is that of the rows that are fitted, so that lambda is alpha times it.
 	weight float64
 	held   []int // the rows that are held out; nil for the whole data
+	// heldRows has those rows of the matrix, as the fold has centred and scaled it.
+	heldRows linalg.Matrix
+	solver   *levels.Path // nil until it is needed
 }
 
 // newFold returns fold k, from 0. Its held-out rows stay in the matrix with the
@@ -23,7 +29,11 @@ func (s study) newFold(k int) (fold, error) {
 	shape.Weights = s.split.Training(k, shape.Weights)
 	options.Shape = &shape
 	level, err := New(s.matrix, s.data.B, options)
-	return fold{Level: level, weight: totalWeight(shape.Weights, len(s.data.B)), held: s.split.Rows(k, s.options.Shape.Weights)}, err
+	if err != nil {
+		return fold{}, err
+	}
+	held := s.split.Rows(k, s.options.Shape.Weights)
+	return fold{Level: level, weight: totalWeight(shape.Weights, len(s.data.B)), held: held, heldRows: level.whole.SelectRows(held)}, nil
 }
 
 // nearZero returns the matrix with any column that lies far from 0 moved there, which
@@ -40,10 +50,12 @@ func (s study) nearZero() linalg.Matrix {
 // score returns the mean deviance of the held-out rows at the point x, and their
 // weight. weights are those of the whole data.
 func (f fold) score(x, weights []float64) []problems.Detail {
-	m, fitted := f.Linear(), f.Fit(x).Z
-	z, b := make([]float64, len(f.held)), make([]float64, len(f.held))
+	m, z, b := f.Linear(), make([]float64, len(f.held)), make([]float64, len(f.held))
+	if f.heldRows.MulVec(z, x); m.Intercept {
+		floats.AddConst(f.Fit(x).Intercept, z)
+	}
 	for k, i := range f.held {
-		z[k], b[k] = fitted[i], m.B[i]
+		b[k] = m.B[i]
 	}
 	var sum, total float64
 	for k, d := range deviances(m.Loss, z, b) {

@@ -38,7 +38,7 @@ func (s study) SetUp(context.Context) (*problems.Instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &problems.Instance{
+	in := &problems.Instance{
 		Level:  st,
 		Layout: problems.Layout{Scale: level.scale, Names: s.data.Names},
 		Details: slices.Concat(s.describe(level), []problems.Detail{
@@ -49,7 +49,17 @@ func (s study) SetUp(context.Context) (*problems.Instance, error) {
 		Stages: (1 + len(s.split.Names)) * len(st.alphas),
 		Stage:  st.stage,
 		Finish: st.finish,
-	}, level.SetLambda(slices.Min(st.alphas) * st.weight)
+	}
+	in.Ahead = func(ctx context.Context, k int, tolerance float64) ([]problems.Solved, error) {
+		if st.stage(k); st.err != nil {
+			return nil, nil // It is for finish to report.
+		}
+		if st.solver == nil {
+			st.solver = st.path(len(st.alphas), func(k int) float64 { return st.alphas[k] * st.weight })
+		}
+		return solveAhead(ctx, in, st.solver, st.number*len(st.alphas), k, tolerance)
+	}
+	return in, level.SetLambda(slices.Min(st.alphas) * st.weight)
 }
 
 // stage moves on to problem k. Only one fold is in memory at a time.

@@ -35,7 +35,13 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 		return []problems.Detail{{Name: "lambda", Value: level.Lambda()}, {Name: "alpha", Value: level.Lambda() / weight}}
 	}
 	points := l.problem.Path
-	return &problems.Instance{
+	lambda := func(k int) float64 {
+		if k < points-1 && last < top {
+			return top * math.Pow(last/top, float64(k)/float64(points-1))
+		}
+		return last
+	}
+	in := &problems.Instance{
 		Level:   level,
 		Layout:  problems.Layout{Scale: level.scale, Names: l.data.Names},
 		Details: slices.Concat(l.describe(level), penalty(), []problems.Detail{{Name: "lambda_max", Value: top}}),
@@ -45,14 +51,15 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 		},
 		Stages: points,
 		Stage: func(k int) []problems.Detail {
-			lambda := last
-			if k < points-1 && last < top {
-				lambda = top * math.Pow(last/top, float64(k)/float64(points-1))
-			}
-			_ = level.SetLambda(lambda) // It lies between two valid values.
+			_ = level.SetLambda(lambda(k)) // It lies between two valid values.
 			return penalty()
 		},
-	}, nil
+	}
+	path := level.path(points, lambda)
+	in.Ahead = func(ctx context.Context, k int, tolerance float64) ([]problems.Solved, error) {
+		return solveAhead(ctx, in, path, 0, k, tolerance)
+	}
+	return in, nil
 }
 
 // lastLambda returns the penalty that the flags ask for, given the least that leaves x at

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/files"
@@ -95,6 +96,7 @@ func (p Problem) load(ctx context.Context, loss linear.Loss) (problems.Data, err
 	if err != nil {
 		return nil, err
 	}
+	data.A = linalg.Thin(data.A)
 	if err := footprint.Lasso(data.A); err != nil {
 		return nil, err
 	}

@@ -25,13 +25,14 @@ type Study struct {
 }
 
 // Observe is the Observe of the job. It keeps nothing of a fold's points.
-func (s *Study) Observe(layout problems.Layout, x []float64) {
+func (s *Study) Observe(layout problems.Layout, index []int32, value []float64) {
 	if len(s.answers) == s.Penalties {
 		return
 	}
 	s.names = layout.Names
 	var answer result.Coefficients
-	for j, v := range x {
+	for place, v := range value {
+		j := int(index[place])
 		if v == 0 {
 			continue
 		}

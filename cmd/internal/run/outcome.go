@@ -14,7 +14,6 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/plugins/host"
 	"github.com/magma-opt/magma/problems"
-	"github.com/magma-opt/magma/problems/files"
 )
 
 // Outcome is a result with its answers. The caller fills in the seconds other
@@ -27,8 +26,8 @@ type Outcome struct {
 	Unfinished error
 
 	last   []float64
-	kept   *answers // nil unless the job keeps a path
-	labels []string // of the points of a path
+	kept   *linalg.Sparse // a column for each answer; nil unless the job keeps a path
+	labels []string       // of the points of a path
 	spent  time.Duration
 }
 
@@ -101,26 +100,26 @@ func certificateOf(r *framework.Result) result.Certificate {
 }
 
 // add takes in one solved point, with the details of its stage and its answer.
-func (o *Outcome) add(in *problems.Instance, r *framework.Result, stage, final []problems.Detail) {
+func (o *Outcome) add(in *problems.Instance, r *framework.Result, s problems.Solved) {
 	p := result.Point{
 		Status: r.Status, Objective: result.Number(r.Objective), Iterations: r.Iterations, Details: map[string]result.Detail{},
 		Certificate: certificateOf(r),
 	}
-	for _, d := range slices.Concat(in.Details, stage, final) {
+	for _, d := range slices.Concat(in.Details, s.Stage, s.Final) {
 		p.Details[d.Name] = result.Detail{Value: result.Number(d.Value), Text: d.Text}
 	}
-	if hasAnswer(r) {
-		o.last = in.Layout.Answer(r.X)
+	switch {
+	case in.Stages > 0:
+		inAnswer, _ := slices.BinarySearch(s.Index, int32(cmp.Or(in.Layout.Size, in.Level.Dim())))
+		p.Nonzeros = linalg.Nonzeros(s.Value[:inAnswer])
+	case hasAnswer(r):
 		p.Nonzeros = linalg.Nonzeros(o.last)
-		if o.kept != nil {
-			o.kept.add(o.last)
-		}
 	}
 	if in.Stages > 0 {
 		o.Path = append(o.Path, p)
 		label := fmt.Sprintf("point %d", len(o.Path))
-		if len(stage) > 0 {
-			label = stage[0].Name + "=" + cmp.Or(stage[0].Text, fmt.Sprint(stage[0].Value))
+		if len(s.Stage) > 0 {
+			label = s.Stage[0].Name + "=" + cmp.Or(s.Stage[0].Text, fmt.Sprint(s.Stage[0].Value))
 		}
 		o.labels = append(o.labels, label)
 	}
@@ -137,18 +136,4 @@ func (o *Outcome) add(in *problems.Instance, r *framework.Result, stage, final [
 		sum := o.Levels[i]
 		o.Levels[i] = result.Level{Dim: l.Dim, Visits: sum.Visits + l.Visits, Steps: sum.Steps + l.Steps, Seconds: sum.Seconds + l.Time.Seconds()}
 	}
-}
-
-// Answer returns the answer at the last point that was reached, in the user's
-// units. It is nil if the problem has no solution or the solve never began.
-func (o *Outcome) Answer() []float64 { return o.last }
-
-// Write saves the answers, of which there must be one at least, as the columns
-// of a matrix. For a path, the job must have had KeepPath set.
-func (o *Outcome) Write(path string) error {
-	data, cols := o.last, 1
-	if o.kept != nil {
-		data, cols = o.kept.matrix()
-	}
-	return files.WriteMatrix(path, len(o.last), cols, data, o.Names, o.labels[:min(cols, len(o.labels))])
 }

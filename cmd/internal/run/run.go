@@ -1,7 +1,6 @@
 package run
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -9,6 +8,7 @@ import (
 
 	"github.com/magma-opt/magma/cmd/internal/result"
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/plugins/host"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/problems/memory"
@@ -31,8 +31,8 @@ type Job struct {
 	// n, from 1. A plain solve is point 1 of 1. Its events' times include set-up.
 	Follow func(k, n int) framework.Recorder
 	// Observe, if not nil, is shown each point of a path that has an answer, in
-	// order. It must not keep x.
-	Observe func(layout problems.Layout, x []float64)
+	// order, by its non-zeros.
+	Observe func(layout problems.Layout, index []int32, value []float64)
 }
 
 // setUpGrace is how long set-up and the first assessment may outlast the time
@@ -75,8 +75,11 @@ func (j Job) Failed(err error) (*Outcome, error) { return j.outcome(j.Choice).en
 // a point that met its iteration limit or stalled.
 func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method framework.Method, o *Outcome) (err error) {
 	settings, points := j.Settings, max(in.Stages, 1)
-	if err := j.makeRoom(in, o); err != nil {
+	if err := makeRoom(in.Level.Dim()); err != nil {
 		return err
+	}
+	if j.KeepPath && points > 1 {
+		o.kept = &linalg.Sparse{Ptr: []int{0}}
 	}
 	if j.Start != nil {
 		if settings.Start, err = j.Start(in); err != nil {
@@ -84,53 +87,69 @@ func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method fram
 		}
 	}
 	o.Names = in.Layout.Names
-	for k := range points {
+	for k := 0; k < points && err == nil; {
 		settings.Recorder = j.recorder(k+1, points, o.spent)
-		began := time.Now()
-		var stage []problems.Detail
-		if in.Stages > 0 {
-			stage = in.Stage(k)
-		}
-		solved, err := framework.Solve(ctx, in.Level, method, settings)
-		if o.spend(began); err != nil {
+		if settings.Start, err = j.solvePoint(ctx, in, k, method, settings, o); settings.Start == nil {
 			return err
 		}
-		var final []problems.Detail
-		if in.Finish != nil && solved.Status != framework.PluginFailure && hasAnswer(solved) {
-			final, err = in.Finish(solved.X)
+		if k++; err == nil && in.Ahead != nil && j.leavesTheWayOpen() {
+			k, err = j.solveAhead(ctx, in, k, settings.Start, o)
 		}
-		o.add(in, solved, stage, final)
-		if j.Observe != nil && hasAnswer(solved) {
-			j.Observe(in.Layout, solved.X)
-		}
-		if _, ends := framework.StatusOf(err); err != nil && !ends {
-			o.Unfinished = err
-			return nil
-		}
-		if s := solved.Status; s != framework.Converged && s != framework.IterationLimit && s != framework.Stalled {
-			return nil
-		}
-		if err != nil {
-			return err
-		}
-		settings.Start = solved.X
 	}
-	return nil
+	return err
+}
+
+// solvePoint solves stage k. It returns the start of the next, or nil if the path ends here.
+func (j Job) solvePoint(ctx context.Context, in *problems.Instance, k int, method framework.Method, settings framework.Settings, o *Outcome) ([]float64, error) {
+	began := time.Now()
+	var s problems.Solved
+	if in.Stages > 0 {
+		s.Stage = in.Stage(k)
+	}
+	r, err := framework.Solve(ctx, in.Level, method, settings)
+	if o.spend(began); err != nil {
+		return nil, err
+	}
+	if in.Finish != nil && r.Status != framework.PluginFailure && hasAnswer(r) {
+		s.Final, err = in.Finish(r.X)
+	}
+	if hasAnswer(r) {
+		o.last = in.Layout.Answer(r.X)
+	}
+	if hasAnswer(r) && in.Stages > 0 {
+		s.Index, s.Value = nonzeros(r.X)
+	}
+	if err := j.take(in, r, s, o); err != nil {
+		return nil, err
+	}
+	if _, ends := framework.StatusOf(err); err != nil && !ends {
+		o.Unfinished = err
+		return nil, nil
+	}
+	if r.Status != framework.Converged && r.Status != framework.IterationLimit && r.Status != framework.Stalled {
+		return nil, nil
+	}
+	return r.X, err
+}
+
+// take adds a point to the outcome. Of s, only a stage of a path has the non-zeros.
+func (j Job) take(in *problems.Instance, r *framework.Result, s problems.Solved, o *Outcome) error {
+	o.add(in, r, s)
+	if j.Observe != nil && hasAnswer(r) {
+		j.Observe(in.Layout, s.Index, s.Value)
+	}
+	if o.kept == nil || !hasAnswer(r) {
+		return nil
+	}
+	return o.keep(in, s)
 }
 
 // makeRoom refuses a solve whose part in this process cannot fit, before any
 // time is spent on it. What the problem takes in its own process is its concern.
-func (j Job) makeRoom(in *problems.Instance, o *Outcome) (err error) {
+func makeRoom(variables int) error {
 	// Every method holds a few points and gradients, and the best point.
 	const bytesPerVariable = 6 * 8
-	n := in.Level.Dim()
-	if j.KeepPath && in.Stages > 1 {
-		o.kept, err = newAnswers(cmp.Or(in.Layout.Size, n), in.Stages)
-		if err != nil {
-			return err
-		}
-	}
-	return memory.Check(bytesPerVariable*float64(n), fmt.Sprintf("a solve with %d variables", n))
+	return memory.Check(bytesPerVariable*float64(variables), fmt.Sprintf("a solve with %d variables", variables))
 }
 
 func (j Job) recorder(k, n int, spent time.Duration) framework.Recorder {

@@ -39,6 +39,7 @@ const (
 	Op_EXTEND         Op = 10 // instance: [x*]
 	Op_FINISH         Op = 11 // instance: [x] -> details
 	Op_STAGE          Op = 12 // instance: count, from 0 -> details, level
+	Op_AHEAD          Op = 13 // instance: count, a stage, and number, the tolerance -> solved, from that stage on
 	Op_EVAL           Op = 20 // level: [x] or [x, gradient*] -> number, f(x)
 	Op_LIPSCHITZ      Op = 21 // level -> number
 	Op_CERTIFY        Op = 22 // level: [x] -> number, F(x), and certificate
@@ -79,6 +80,7 @@ var (
 		10: "EXTEND",
 		11: "FINISH",
 		12: "STAGE",
+		13: "AHEAD",
 		20: "EVAL",
 		21: "LIPSCHITZ",
 		22: "CERTIFY",
@@ -116,6 +118,7 @@ var (
 		"EXTEND":         10,
 		"FINISH":         11,
 		"STAGE":          12,
+		"AHEAD":          13,
 		"EVAL":           20,
 		"LIPSCHITZ":      21,
 		"CERTIFY":        22,
@@ -285,7 +288,7 @@ func (x Term_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Term_Kind.Descriptor instead.
 func (Term_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{14, 0}
+	return file_magma_proto_rawDescGZIP(), []int{15, 0}
 }
 
 type Call struct {
@@ -516,6 +519,7 @@ type Reply struct {
 	Transfer      *Transfer    `protobuf:"bytes,18,opt,name=transfer,proto3" json:"transfer,omitempty"`
 	Coarse        *Coarse      `protobuf:"bytes,19,opt,name=coarse,proto3" json:"coarse,omitempty"`
 	Progress      *Progress    `protobuf:"bytes,20,opt,name=progress,proto3" json:"progress,omitempty"`
+	Solved        []*Solved    `protobuf:"bytes,21,rep,name=solved,proto3" json:"solved,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -686,6 +690,13 @@ func (x *Reply) GetCoarse() *Coarse {
 func (x *Reply) GetProgress() *Progress {
 	if x != nil {
 		return x.Progress
+	}
+	return nil
+}
+
+func (x *Reply) GetSolved() []*Solved {
+	if x != nil {
+		return x.Solved
 	}
 	return nil
 }
@@ -1324,9 +1335,11 @@ type Instance struct {
 	Names   []byte    `protobuf:"bytes,5,opt,name=names,proto3" json:"names,omitempty"`
 	Details []*Detail `protobuf:"bytes,6,rep,name=details,proto3" json:"details,omitempty"`
 	// Whether it answers EXTEND and FINISH, and how many times STAGE.
-	Extend        bool  `protobuf:"varint,7,opt,name=extend,proto3" json:"extend,omitempty"`
-	Finish        bool  `protobuf:"varint,8,opt,name=finish,proto3" json:"finish,omitempty"`
-	Stages        int64 `protobuf:"varint,9,opt,name=stages,proto3" json:"stages,omitempty"`
+	Extend bool  `protobuf:"varint,7,opt,name=extend,proto3" json:"extend,omitempty"`
+	Finish bool  `protobuf:"varint,8,opt,name=finish,proto3" json:"finish,omitempty"`
+	Stages int64 `protobuf:"varint,9,opt,name=stages,proto3" json:"stages,omitempty"`
+	// Whether it answers AHEAD.
+	Ahead         bool `protobuf:"varint,10,opt,name=ahead,proto3" json:"ahead,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1424,6 +1437,99 @@ func (x *Instance) GetStages() int64 {
 	return 0
 }
 
+func (x *Instance) GetAhead() bool {
+	if x != nil {
+		return x.Ahead
+	}
+	return false
+}
+
+// Solved is the answer to a stage: a point by its non-zeros, in ascending order.
+type Solved struct {
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Index       []int32                `protobuf:"varint,1,rep,packed,name=index,proto3" json:"index,omitempty"`
+	Value       []float64              `protobuf:"fixed64,2,rep,packed,name=value,proto3" json:"value,omitempty"`
+	Objective   float64                `protobuf:"fixed64,3,opt,name=objective,proto3" json:"objective,omitempty"`
+	Certificate *Certificate           `protobuf:"bytes,4,opt,name=certificate,proto3" json:"certificate,omitempty"`
+	// As from STAGE and from FINISH.
+	Stage         []*Detail `protobuf:"bytes,5,rep,name=stage,proto3" json:"stage,omitempty"`
+	Final         []*Detail `protobuf:"bytes,6,rep,name=final,proto3" json:"final,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Solved) Reset() {
+	*x = Solved{}
+	mi := &file_magma_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Solved) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Solved) ProtoMessage() {}
+
+func (x *Solved) ProtoReflect() protoreflect.Message {
+	mi := &file_magma_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Solved.ProtoReflect.Descriptor instead.
+func (*Solved) Descriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Solved) GetIndex() []int32 {
+	if x != nil {
+		return x.Index
+	}
+	return nil
+}
+
+func (x *Solved) GetValue() []float64 {
+	if x != nil {
+		return x.Value
+	}
+	return nil
+}
+
+func (x *Solved) GetObjective() float64 {
+	if x != nil {
+		return x.Objective
+	}
+	return 0
+}
+
+func (x *Solved) GetCertificate() *Certificate {
+	if x != nil {
+		return x.Certificate
+	}
+	return nil
+}
+
+func (x *Solved) GetStage() []*Detail {
+	if x != nil {
+		return x.Stage
+	}
+	return nil
+}
+
+func (x *Solved) GetFinal() []*Detail {
+	if x != nil {
+		return x.Final
+	}
+	return nil
+}
+
 type Detail struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
@@ -1435,7 +1541,7 @@ type Detail struct {
 
 func (x *Detail) Reset() {
 	*x = Detail{}
-	mi := &file_magma_proto_msgTypes[12]
+	mi := &file_magma_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1447,7 +1553,7 @@ func (x *Detail) String() string {
 func (*Detail) ProtoMessage() {}
 
 func (x *Detail) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[12]
+	mi := &file_magma_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1460,7 +1566,7 @@ func (x *Detail) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Detail.ProtoReflect.Descriptor instead.
 func (*Detail) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{12}
+	return file_magma_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Detail) GetName() string {
@@ -1506,7 +1612,7 @@ type Level struct {
 
 func (x *Level) Reset() {
 	*x = Level{}
-	mi := &file_magma_proto_msgTypes[13]
+	mi := &file_magma_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1518,7 +1624,7 @@ func (x *Level) String() string {
 func (*Level) ProtoMessage() {}
 
 func (x *Level) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[13]
+	mi := &file_magma_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1531,7 +1637,7 @@ func (x *Level) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Level.ProtoReflect.Descriptor instead.
 func (*Level) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{13}
+	return file_magma_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Level) GetHandle() uint64 {
@@ -1639,7 +1745,7 @@ type Term struct {
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_magma_proto_msgTypes[14]
+	mi := &file_magma_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1651,7 +1757,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[14]
+	mi := &file_magma_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1664,7 +1770,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{14}
+	return file_magma_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Term) GetKind() Term_Kind {
@@ -1747,7 +1853,7 @@ type Certificate struct {
 
 func (x *Certificate) Reset() {
 	*x = Certificate{}
-	mi := &file_magma_proto_msgTypes[15]
+	mi := &file_magma_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1759,7 +1865,7 @@ func (x *Certificate) String() string {
 func (*Certificate) ProtoMessage() {}
 
 func (x *Certificate) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[15]
+	mi := &file_magma_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1772,7 +1878,7 @@ func (x *Certificate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Certificate.ProtoReflect.Descriptor instead.
 func (*Certificate) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{15}
+	return file_magma_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Certificate) GetKind() string {
@@ -1800,7 +1906,7 @@ type Uses struct {
 
 func (x *Uses) Reset() {
 	*x = Uses{}
-	mi := &file_magma_proto_msgTypes[16]
+	mi := &file_magma_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1812,7 +1918,7 @@ func (x *Uses) String() string {
 func (*Uses) ProtoMessage() {}
 
 func (x *Uses) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[16]
+	mi := &file_magma_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1825,7 +1931,7 @@ func (x *Uses) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Uses.ProtoReflect.Descriptor instead.
 func (*Uses) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{16}
+	return file_magma_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Uses) GetGraph() bool {
@@ -1865,7 +1971,7 @@ type Structure struct {
 
 func (x *Structure) Reset() {
 	*x = Structure{}
-	mi := &file_magma_proto_msgTypes[17]
+	mi := &file_magma_proto_msgTypes[18]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1877,7 +1983,7 @@ func (x *Structure) String() string {
 func (*Structure) ProtoMessage() {}
 
 func (x *Structure) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[17]
+	mi := &file_magma_proto_msgTypes[18]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1890,7 +1996,7 @@ func (x *Structure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Structure.ProtoReflect.Descriptor instead.
 func (*Structure) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{17}
+	return file_magma_proto_rawDescGZIP(), []int{18}
 }
 
 func (x *Structure) GetSize() int64 {
@@ -1961,7 +2067,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_magma_proto_msgTypes[18]
+	mi := &file_magma_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1973,7 +2079,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[18]
+	mi := &file_magma_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1986,7 +2092,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{18}
+	return file_magma_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Transfer) GetP() *Sparse {
@@ -2028,7 +2134,7 @@ type Unknowns struct {
 
 func (x *Unknowns) Reset() {
 	*x = Unknowns{}
-	mi := &file_magma_proto_msgTypes[19]
+	mi := &file_magma_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2040,7 +2146,7 @@ func (x *Unknowns) String() string {
 func (*Unknowns) ProtoMessage() {}
 
 func (x *Unknowns) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[19]
+	mi := &file_magma_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2053,7 +2159,7 @@ func (x *Unknowns) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Unknowns.ProtoReflect.Descriptor instead.
 func (*Unknowns) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{19}
+	return file_magma_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Unknowns) GetKinds() *Array {
@@ -2084,7 +2190,7 @@ type Sparse struct {
 
 func (x *Sparse) Reset() {
 	*x = Sparse{}
-	mi := &file_magma_proto_msgTypes[20]
+	mi := &file_magma_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2096,7 +2202,7 @@ func (x *Sparse) String() string {
 func (*Sparse) ProtoMessage() {}
 
 func (x *Sparse) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[20]
+	mi := &file_magma_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2109,7 +2215,7 @@ func (x *Sparse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sparse.ProtoReflect.Descriptor instead.
 func (*Sparse) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{20}
+	return file_magma_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Sparse) GetRows() int64 {
@@ -2159,7 +2265,7 @@ type Dense struct {
 
 func (x *Dense) Reset() {
 	*x = Dense{}
-	mi := &file_magma_proto_msgTypes[21]
+	mi := &file_magma_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2171,7 +2277,7 @@ func (x *Dense) String() string {
 func (*Dense) ProtoMessage() {}
 
 func (x *Dense) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[21]
+	mi := &file_magma_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2184,7 +2290,7 @@ func (x *Dense) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dense.ProtoReflect.Descriptor instead.
 func (*Dense) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{21}
+	return file_magma_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Dense) GetRows() int64 {
@@ -2228,7 +2334,7 @@ type Coarse struct {
 
 func (x *Coarse) Reset() {
 	*x = Coarse{}
-	mi := &file_magma_proto_msgTypes[22]
+	mi := &file_magma_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2240,7 +2346,7 @@ func (x *Coarse) String() string {
 func (*Coarse) ProtoMessage() {}
 
 func (x *Coarse) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[22]
+	mi := &file_magma_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2253,7 +2359,7 @@ func (x *Coarse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coarse.ProtoReflect.Descriptor instead.
 func (*Coarse) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{22}
+	return file_magma_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Coarse) GetHandle() uint64 {
@@ -2302,7 +2408,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_magma_proto_msgTypes[23]
+	mi := &file_magma_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2314,7 +2420,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[23]
+	mi := &file_magma_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2327,7 +2433,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{23}
+	return file_magma_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Request) GetIterations() int64 {
@@ -2363,7 +2469,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_magma_proto_msgTypes[24]
+	mi := &file_magma_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2375,7 +2481,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[24]
+	mi := &file_magma_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2388,7 +2494,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{24}
+	return file_magma_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Progress) GetIterations() int64 {
@@ -2445,7 +2551,7 @@ const file_magma_proto_rawDesc = "" +
 	"\tstructure\x18\x11 \x01(\v2\x13.magma.v1.StructureR\tstructure\x12.\n" +
 	"\btransfer\x18\x12 \x01(\v2\x12.magma.v1.TransferR\btransfer\x12+\n" +
 	"\arequest\x18\x13 \x01(\v2\x11.magma.v1.RequestR\arequest\x12%\n" +
-	"\x05error\x18\x14 \x01(\v2\x0f.magma.v1.ErrorR\x05error\"\xeb\x05\n" +
+	"\x05error\x18\x14 \x01(\v2\x0f.magma.v1.ErrorR\x05error\"\x95\x06\n" +
 	"\x05Reply\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12%\n" +
 	"\x05error\x18\x02 \x01(\v2\x0f.magma.v1.ErrorR\x05error\x12\x18\n" +
@@ -2467,7 +2573,8 @@ const file_magma_proto_rawDesc = "" +
 	"\tstructure\x18\x11 \x01(\v2\x13.magma.v1.StructureR\tstructure\x12.\n" +
 	"\btransfer\x18\x12 \x01(\v2\x12.magma.v1.TransferR\btransfer\x12(\n" +
 	"\x06coarse\x18\x13 \x01(\v2\x10.magma.v1.CoarseR\x06coarse\x12.\n" +
-	"\bprogress\x18\x14 \x01(\v2\x12.magma.v1.ProgressR\bprogress\"K\n" +
+	"\bprogress\x18\x14 \x01(\v2\x12.magma.v1.ProgressR\bprogress\x12(\n" +
+	"\x06solved\x18\x15 \x03(\v2\x10.magma.v1.SolvedR\x06solved\"K\n" +
 	"\x05Array\x12\x16\n" +
 	"\x06length\x18\x01 \x01(\x04R\x06length\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\x12\x16\n" +
@@ -2522,7 +2629,7 @@ const file_magma_proto_rawDesc = "" +
 	"\x05model\x18\x01 \x01(\tR\x05model\x12\x1a\n" +
 	"\boperator\x18\x02 \x01(\tR\boperator\x12\x1a\n" +
 	"\bsmoother\x18\x03 \x01(\tR\bsmoother\x12\x16\n" +
-	"\x06solver\x18\x04 \x01(\tR\x06solver\"\x8e\x02\n" +
+	"\x06solver\x18\x04 \x01(\tR\x06solver\"\xa4\x02\n" +
 	"\bInstance\x12\x16\n" +
 	"\x06handle\x18\x01 \x01(\x04R\x06handle\x12%\n" +
 	"\x05level\x18\x02 \x01(\v2\x0f.magma.v1.LevelR\x05level\x12\x12\n" +
@@ -2532,7 +2639,16 @@ const file_magma_proto_rawDesc = "" +
 	"\adetails\x18\x06 \x03(\v2\x10.magma.v1.DetailR\adetails\x12\x16\n" +
 	"\x06extend\x18\a \x01(\bR\x06extend\x12\x16\n" +
 	"\x06finish\x18\b \x01(\bR\x06finish\x12\x16\n" +
-	"\x06stages\x18\t \x01(\x03R\x06stages\"F\n" +
+	"\x06stages\x18\t \x01(\x03R\x06stages\x12\x14\n" +
+	"\x05ahead\x18\n" +
+	" \x01(\bR\x05ahead\"\xdb\x01\n" +
+	"\x06Solved\x12\x14\n" +
+	"\x05index\x18\x01 \x03(\x05R\x05index\x12\x14\n" +
+	"\x05value\x18\x02 \x03(\x01R\x05value\x12\x1c\n" +
+	"\tobjective\x18\x03 \x01(\x01R\tobjective\x127\n" +
+	"\vcertificate\x18\x04 \x01(\v2\x15.magma.v1.CertificateR\vcertificate\x12&\n" +
+	"\x05stage\x18\x05 \x03(\v2\x10.magma.v1.DetailR\x05stage\x12&\n" +
+	"\x05final\x18\x06 \x03(\v2\x10.magma.v1.DetailR\x05final\"F\n" +
 	"\x06Detail\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x12\n" +
@@ -2630,7 +2746,7 @@ const file_magma_proto_rawDesc = "" +
 	"iterations\x12\x18\n" +
 	"\amapping\x18\x02 \x01(\x01R\amapping\x12\x16\n" +
 	"\x06length\x18\x03 \x01(\x01R\x06length\x12\x1c\n" +
-	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xbf\x03\n" +
+	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xca\x03\n" +
 	"\x02Op\x12\x12\n" +
 	"\x0eOP_UNSPECIFIED\x10\x00\x12\t\n" +
 	"\x05HELLO\x10\x01\x12\n" +
@@ -2645,7 +2761,8 @@ const file_magma_proto_rawDesc = "" +
 	"\x12\n" +
 	"\n" +
 	"\x06FINISH\x10\v\x12\t\n" +
-	"\x05STAGE\x10\f\x12\b\n" +
+	"\x05STAGE\x10\f\x12\t\n" +
+	"\x05AHEAD\x10\r\x12\b\n" +
 	"\x04EVAL\x10\x14\x12\r\n" +
 	"\tLIPSCHITZ\x10\x15\x12\v\n" +
 	"\aCERTIFY\x10\x16\x12\n" +
@@ -2692,7 +2809,7 @@ func file_magma_proto_rawDescGZIP() []byte {
 }
 
 var file_magma_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_magma_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
+var file_magma_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
 var file_magma_proto_goTypes = []any{
 	(Op)(0),             // 0: magma.v1.Op
 	(Error_Kind)(0),     // 1: magma.v1.Error.Kind
@@ -2709,80 +2826,85 @@ var file_magma_proto_goTypes = []any{
 	(*Setting)(nil),     // 12: magma.v1.Setting
 	(*Recipe)(nil),      // 13: magma.v1.Recipe
 	(*Instance)(nil),    // 14: magma.v1.Instance
-	(*Detail)(nil),      // 15: magma.v1.Detail
-	(*Level)(nil),       // 16: magma.v1.Level
-	(*Term)(nil),        // 17: magma.v1.Term
-	(*Certificate)(nil), // 18: magma.v1.Certificate
-	(*Uses)(nil),        // 19: magma.v1.Uses
-	(*Structure)(nil),   // 20: magma.v1.Structure
-	(*Transfer)(nil),    // 21: magma.v1.Transfer
-	(*Unknowns)(nil),    // 22: magma.v1.Unknowns
-	(*Sparse)(nil),      // 23: magma.v1.Sparse
-	(*Dense)(nil),       // 24: magma.v1.Dense
-	(*Coarse)(nil),      // 25: magma.v1.Coarse
-	(*Request)(nil),     // 26: magma.v1.Request
-	(*Progress)(nil),    // 27: magma.v1.Progress
-	nil,                 // 28: magma.v1.Setting.ValuesEntry
+	(*Solved)(nil),      // 15: magma.v1.Solved
+	(*Detail)(nil),      // 16: magma.v1.Detail
+	(*Level)(nil),       // 17: magma.v1.Level
+	(*Term)(nil),        // 18: magma.v1.Term
+	(*Certificate)(nil), // 19: magma.v1.Certificate
+	(*Uses)(nil),        // 20: magma.v1.Uses
+	(*Structure)(nil),   // 21: magma.v1.Structure
+	(*Transfer)(nil),    // 22: magma.v1.Transfer
+	(*Unknowns)(nil),    // 23: magma.v1.Unknowns
+	(*Sparse)(nil),      // 24: magma.v1.Sparse
+	(*Dense)(nil),       // 25: magma.v1.Dense
+	(*Coarse)(nil),      // 26: magma.v1.Coarse
+	(*Request)(nil),     // 27: magma.v1.Request
+	(*Progress)(nil),    // 28: magma.v1.Progress
+	nil,                 // 29: magma.v1.Setting.ValuesEntry
 }
 var file_magma_proto_depIdxs = []int32{
 	0,  // 0: magma.v1.Call.op:type_name -> magma.v1.Op
 	6,  // 1: magma.v1.Call.vectors:type_name -> magma.v1.Vector
 	8,  // 2: magma.v1.Call.hello:type_name -> magma.v1.Hello
 	12, // 3: magma.v1.Call.setting:type_name -> magma.v1.Setting
-	19, // 4: magma.v1.Call.uses:type_name -> magma.v1.Uses
-	20, // 5: magma.v1.Call.structure:type_name -> magma.v1.Structure
-	21, // 6: magma.v1.Call.transfer:type_name -> magma.v1.Transfer
-	26, // 7: magma.v1.Call.request:type_name -> magma.v1.Request
+	20, // 4: magma.v1.Call.uses:type_name -> magma.v1.Uses
+	21, // 5: magma.v1.Call.structure:type_name -> magma.v1.Structure
+	22, // 6: magma.v1.Call.transfer:type_name -> magma.v1.Transfer
+	27, // 7: magma.v1.Call.request:type_name -> magma.v1.Request
 	7,  // 8: magma.v1.Call.error:type_name -> magma.v1.Error
 	7,  // 9: magma.v1.Reply.error:type_name -> magma.v1.Error
 	9,  // 10: magma.v1.Reply.manifest:type_name -> magma.v1.Manifest
 	13, // 11: magma.v1.Reply.recipes:type_name -> magma.v1.Recipe
-	19, // 12: magma.v1.Reply.uses:type_name -> magma.v1.Uses
+	20, // 12: magma.v1.Reply.uses:type_name -> magma.v1.Uses
 	14, // 13: magma.v1.Reply.instance:type_name -> magma.v1.Instance
-	15, // 14: magma.v1.Reply.details:type_name -> magma.v1.Detail
-	16, // 15: magma.v1.Reply.level:type_name -> magma.v1.Level
-	17, // 16: magma.v1.Reply.term:type_name -> magma.v1.Term
-	18, // 17: magma.v1.Reply.certificate:type_name -> magma.v1.Certificate
-	20, // 18: magma.v1.Reply.structure:type_name -> magma.v1.Structure
-	21, // 19: magma.v1.Reply.transfer:type_name -> magma.v1.Transfer
-	25, // 20: magma.v1.Reply.coarse:type_name -> magma.v1.Coarse
-	27, // 21: magma.v1.Reply.progress:type_name -> magma.v1.Progress
-	5,  // 22: magma.v1.Vector.array:type_name -> magma.v1.Array
-	1,  // 23: magma.v1.Error.kind:type_name -> magma.v1.Error.Kind
-	10, // 24: magma.v1.Manifest.parts:type_name -> magma.v1.Part
-	11, // 25: magma.v1.Part.params:type_name -> magma.v1.Param
-	19, // 26: magma.v1.Part.uses:type_name -> magma.v1.Uses
-	28, // 27: magma.v1.Setting.values:type_name -> magma.v1.Setting.ValuesEntry
-	16, // 28: magma.v1.Instance.level:type_name -> magma.v1.Level
-	5,  // 29: magma.v1.Instance.scale:type_name -> magma.v1.Array
-	15, // 30: magma.v1.Instance.details:type_name -> magma.v1.Detail
-	17, // 31: magma.v1.Level.term:type_name -> magma.v1.Term
-	2,  // 32: magma.v1.Term.kind:type_name -> magma.v1.Term.Kind
-	5,  // 33: magma.v1.Term.weights:type_name -> magma.v1.Array
-	5,  // 34: magma.v1.Term.lower:type_name -> magma.v1.Array
-	5,  // 35: magma.v1.Term.upper:type_name -> magma.v1.Array
-	5,  // 36: magma.v1.Term.group_sizes:type_name -> magma.v1.Array
-	5,  // 37: magma.v1.Term.group_members:type_name -> magma.v1.Array
-	23, // 38: magma.v1.Structure.graph:type_name -> magma.v1.Sparse
-	24, // 39: magma.v1.Structure.sketch:type_name -> magma.v1.Dense
-	5,  // 40: magma.v1.Structure.scores:type_name -> magma.v1.Array
-	22, // 41: magma.v1.Structure.unknowns:type_name -> magma.v1.Unknowns
-	23, // 42: magma.v1.Transfer.p:type_name -> magma.v1.Sparse
-	22, // 43: magma.v1.Transfer.unknowns:type_name -> magma.v1.Unknowns
-	5,  // 44: magma.v1.Unknowns.kinds:type_name -> magma.v1.Array
-	24, // 45: magma.v1.Unknowns.near_null:type_name -> magma.v1.Dense
-	5,  // 46: magma.v1.Sparse.ptr:type_name -> magma.v1.Array
-	5,  // 47: magma.v1.Sparse.index:type_name -> magma.v1.Array
-	5,  // 48: magma.v1.Sparse.value:type_name -> magma.v1.Array
-	5,  // 49: magma.v1.Dense.value:type_name -> magma.v1.Array
-	16, // 50: magma.v1.Coarse.level:type_name -> magma.v1.Level
-	3,  // 51: magma.v1.Plugin.Connect:input_type -> magma.v1.Call
-	4,  // 52: magma.v1.Plugin.Connect:output_type -> magma.v1.Reply
-	52, // [52:53] is the sub-list for method output_type
-	51, // [51:52] is the sub-list for method input_type
-	51, // [51:51] is the sub-list for extension type_name
-	51, // [51:51] is the sub-list for extension extendee
-	0,  // [0:51] is the sub-list for field type_name
+	16, // 14: magma.v1.Reply.details:type_name -> magma.v1.Detail
+	17, // 15: magma.v1.Reply.level:type_name -> magma.v1.Level
+	18, // 16: magma.v1.Reply.term:type_name -> magma.v1.Term
+	19, // 17: magma.v1.Reply.certificate:type_name -> magma.v1.Certificate
+	21, // 18: magma.v1.Reply.structure:type_name -> magma.v1.Structure
+	22, // 19: magma.v1.Reply.transfer:type_name -> magma.v1.Transfer
+	26, // 20: magma.v1.Reply.coarse:type_name -> magma.v1.Coarse
+	28, // 21: magma.v1.Reply.progress:type_name -> magma.v1.Progress
+	15, // 22: magma.v1.Reply.solved:type_name -> magma.v1.Solved
+	5,  // 23: magma.v1.Vector.array:type_name -> magma.v1.Array
+	1,  // 24: magma.v1.Error.kind:type_name -> magma.v1.Error.Kind
+	10, // 25: magma.v1.Manifest.parts:type_name -> magma.v1.Part
+	11, // 26: magma.v1.Part.params:type_name -> magma.v1.Param
+	20, // 27: magma.v1.Part.uses:type_name -> magma.v1.Uses
+	29, // 28: magma.v1.Setting.values:type_name -> magma.v1.Setting.ValuesEntry
+	17, // 29: magma.v1.Instance.level:type_name -> magma.v1.Level
+	5,  // 30: magma.v1.Instance.scale:type_name -> magma.v1.Array
+	16, // 31: magma.v1.Instance.details:type_name -> magma.v1.Detail
+	19, // 32: magma.v1.Solved.certificate:type_name -> magma.v1.Certificate
+	16, // 33: magma.v1.Solved.stage:type_name -> magma.v1.Detail
+	16, // 34: magma.v1.Solved.final:type_name -> magma.v1.Detail
+	18, // 35: magma.v1.Level.term:type_name -> magma.v1.Term
+	2,  // 36: magma.v1.Term.kind:type_name -> magma.v1.Term.Kind
+	5,  // 37: magma.v1.Term.weights:type_name -> magma.v1.Array
+	5,  // 38: magma.v1.Term.lower:type_name -> magma.v1.Array
+	5,  // 39: magma.v1.Term.upper:type_name -> magma.v1.Array
+	5,  // 40: magma.v1.Term.group_sizes:type_name -> magma.v1.Array
+	5,  // 41: magma.v1.Term.group_members:type_name -> magma.v1.Array
+	24, // 42: magma.v1.Structure.graph:type_name -> magma.v1.Sparse
+	25, // 43: magma.v1.Structure.sketch:type_name -> magma.v1.Dense
+	5,  // 44: magma.v1.Structure.scores:type_name -> magma.v1.Array
+	23, // 45: magma.v1.Structure.unknowns:type_name -> magma.v1.Unknowns
+	24, // 46: magma.v1.Transfer.p:type_name -> magma.v1.Sparse
+	23, // 47: magma.v1.Transfer.unknowns:type_name -> magma.v1.Unknowns
+	5,  // 48: magma.v1.Unknowns.kinds:type_name -> magma.v1.Array
+	25, // 49: magma.v1.Unknowns.near_null:type_name -> magma.v1.Dense
+	5,  // 50: magma.v1.Sparse.ptr:type_name -> magma.v1.Array
+	5,  // 51: magma.v1.Sparse.index:type_name -> magma.v1.Array
+	5,  // 52: magma.v1.Sparse.value:type_name -> magma.v1.Array
+	5,  // 53: magma.v1.Dense.value:type_name -> magma.v1.Array
+	17, // 54: magma.v1.Coarse.level:type_name -> magma.v1.Level
+	3,  // 55: magma.v1.Plugin.Connect:input_type -> magma.v1.Call
+	4,  // 56: magma.v1.Plugin.Connect:output_type -> magma.v1.Reply
+	56, // [56:57] is the sub-list for method output_type
+	55, // [55:56] is the sub-list for method input_type
+	55, // [55:55] is the sub-list for extension type_name
+	55, // [55:55] is the sub-list for extension extendee
+	0,  // [0:55] is the sub-list for field type_name
 }
 
 func init() { file_magma_proto_init() }
@@ -2796,7 +2918,7 @@ func file_magma_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_magma_proto_rawDesc), len(file_magma_proto_rawDesc)),
 			NumEnums:      3,
-			NumMessages:   26,
+			NumMessages:   27,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -94,6 +94,9 @@ func (p problem) SetUp(ctx context.Context) (*problems.Instance, error) {
 	if i.Stages > 0 {
 		i.Stage = remote.stage
 	}
+	if m.Ahead {
+		i.Ahead = remote.ahead
+	}
 	return i, nil
 }
 
@@ -111,6 +114,15 @@ func (i instance) stage(k int) []problems.Detail {
 		i.finest.fail(i.plugin.decode(pb.Op_STAGE, func(d *wire.Decoder) { i.finest.update(d, r.Level) }))
 	}
 	return wire.GetDetails(r.GetDetails())
+}
+
+func (i instance) ahead(ctx context.Context, k int, tolerance float64) (solved []problems.Solved, err error) {
+	r, err := i.finest.try(ctx, i.object, &pb.Call{Op: pb.Op_AHEAD, Count: int64(k), Number: tolerance})
+	if err != nil {
+		return nil, err
+	}
+	err = i.plugin.decode(pb.Op_AHEAD, func(d *wire.Decoder) { solved = d.Solved(r.Solved, i.finest.dim) })
+	return solved, err
 }
 
 // finish outlasts the context, since the best point is written after a time

@@ -62,6 +62,12 @@ func (c *request) dispatch() error {
 			r.Details = wire.PutDetails(i.Stage(int(c.Count)))
 			r.Level = c.finest(i.Level)
 		})
+	case pb.Op_AHEAD:
+		return on(c, func(i *problems.Instance) error {
+			solved, err := i.Ahead(c.ctx, int(c.Count), c.Number)
+			r.Solved = wire.PutSolved(solved)
+			return err
+		})
 
 	case pb.Op_EVAL:
 		return do(c, func(l framework.Level) { r.Number = l.Eval(v[1], v[0]) })

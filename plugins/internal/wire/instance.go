@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/pb"
 	"github.com/magma-opt/magma/problems"
 )
@@ -28,7 +29,7 @@ func GetDetails(list []*pb.Detail) (details []problems.Detail) {
 func (c Codec) Instance(i *problems.Instance) *pb.Instance {
 	m := &pb.Instance{
 		Size: int64(i.Layout.Size), Scale: Put(c, i.Layout.Scale), Details: PutDetails(i.Details),
-		Extend: i.Extend != nil, Finish: i.Finish != nil, Stages: int64(i.Stages),
+		Extend: i.Extend != nil, Finish: i.Finish != nil, Stages: int64(i.Stages), Ahead: i.Ahead != nil,
 	}
 	for _, name := range i.Layout.Names {
 		m.Names = append(append(m.Names, strings.ReplaceAll(name, "\x00", "\uFFFD")...), 0)
@@ -47,4 +48,32 @@ func (d *Decoder) Instance(m *pb.Instance, dim int) *problems.Instance {
 	d.Check(l.Scale == nil || len(l.Scale) == size, "there are %d scales for an answer of %d entries", len(l.Scale), size)
 	d.Check(l.Names == nil || len(l.Names) == size, "there are %d names for an answer of %d entries", len(l.Names), size)
 	return &problems.Instance{Layout: l, Details: GetDetails(m.GetDetails()), Stages: d.Count("the number of stages", m.GetStages())}
+}
+
+// PutSolved encodes the answers to some stages.
+func PutSolved(solved []problems.Solved) (list []*pb.Solved) {
+	for _, s := range solved {
+		list = append(list, &pb.Solved{
+			Index: s.Index, Value: s.Value, Objective: s.Objective, Stage: PutDetails(s.Stage), Final: PutDetails(s.Final),
+			Certificate: &pb.Certificate{Kind: Text(s.Certificate.Kind), Value: s.Certificate.Value},
+		})
+	}
+	return list
+}
+
+// Solved decodes the answers to some stages of a level with dim variables.
+func (d *Decoder) Solved(list []*pb.Solved, dim int) (solved []problems.Solved) {
+	for _, m := range list {
+		inOrder, last := len(m.Index) == len(m.Value), int32(-1)
+		for _, j := range m.Index {
+			inOrder, last = inOrder && j > last, j
+		}
+		d.Check(inOrder && int(last) < dim, "a solved stage needs a value for each index, ascending and under %d", dim)
+		c := framework.Certificate{Kind: m.Certificate.GetKind(), Value: m.Certificate.GetValue()}
+		solved = append(solved, problems.Solved{
+			Index: m.Index, Value: m.Value, Stage: GetDetails(m.Stage), Final: GetDetails(m.Final),
+			Assessment: framework.Assessment{Objective: m.Objective, Certificate: c},
+		})
+	}
+	return solved
 }

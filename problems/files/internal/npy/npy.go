@@ -164,6 +164,11 @@ func Write(w io.Writer, rows, cols int, data []float64) error {
 	if _, err := fmt.Fprintf(w, "%s\x01\x00%c\x00%-*s\n", Magic, length, length-1, dict); err != nil {
 		return err
 	}
+	return WriteMore(w, data)
+}
+
+// WriteMore adds data, for a file that Write has begun with less than all of it.
+func WriteMore(w io.Writer, data []float64) error {
 	for part := range slices.Chunk(data, 1<<13) {
 		if err := binary.Write(w, binary.LittleEndian, part); err != nil {
 			return err
