@@ -59,7 +59,7 @@ const (
 
 func (b *bench) tables() []table {
 	return []table{
-		b.lassoTable(), b.columnsTable(), b.modelTable(),
+		b.lassoTable(), b.columnsTable(), b.modelTable(), b.pathTable(),
 		b.bucketTable(), b.fistaTable(),
 		b.gridTable(), b.versusTable(), b.hardTable(),
 		b.surfaceTable(),

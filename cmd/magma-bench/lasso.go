@@ -54,8 +54,12 @@ func (b *bench) lassoTable() table {
 }
 
 func (b *bench) correlated(name string, m, n int, t tier) source {
+	return b.correlatedAt(0.9, name, m, n, t)
+}
+
+func (b *bench) correlatedAt(rho float64, name string, m, n int, t tier) source {
 	return source{name, "correlated", t, "", func(context.Context) (dataset.Regression, error) {
-		a, y := dataset.Correlated(m, n, b.seed)
+		a, y := dataset.Correlated(m, n, rho, b.seed)
 		b.scratch.Matrix(a)
 		return dataset.Regression{A: a, B: y, Flags: []string{"--A", b.scratch.Path("A.npy"), "--b", b.scratch.Vector("b", y)}}, nil
 	}}

@@ -14,6 +14,8 @@ import (
 	"strings"
 	"time"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/magma-opt/magma/cmd/internal/display"
 	"github.com/magma-opt/magma/cmd/internal/result"
 	"github.com/magma-opt/magma/cmd/magma-bench/internal/peer"
@@ -94,13 +96,25 @@ func (b *bench) solveOnce(ctx context.Context, t task, limit time.Duration) (s s
 	}
 	for _, path := range outputs {
 		// A copy, since the next solve replaces a file that may be mapped.
-		v, err := files.ReadVector(ctx, path, files.Options{})
+		v, err := readLast(ctx, path, len(s.run.Path))
 		if err != nil {
 			return s, err
 		}
 		s.x = append(s.x, v...)
 	}
 	return s, nil
+}
+
+// readLast returns the answer in a file or, for a path of several points, the last of them.
+func readLast(ctx context.Context, path string, points int) ([]float64, error) {
+	if points < 2 {
+		return files.ReadVector(ctx, path, files.Options{})
+	}
+	answers, err := files.ReadMatrix(ctx, path, files.Options{})
+	if err != nil {
+		return nil, err
+	}
+	return mat.Col(nil, points-1, answers.A), nil
 }
 
 // solve takes the median time of the repeats that fit in the cap. Runs repeat bit

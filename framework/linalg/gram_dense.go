@@ -2,6 +2,7 @@ package linalg
 
 import (
 	"math"
+	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg/internal/kernel"
 )
@@ -66,20 +67,42 @@ func (a *dense[T]) addTiles(dst [][]float64, j, left, right, from, to int) {
 // streamedGram sums the Gram matrices of bands of rows, each copied with its
 // centring and the roots of its weights. It serves any order, and any shift.
 func streamedGram[T kernel.Element](dst [][]float64, raw *dense[T], l layers, weights []float64, from int) {
+	// A narrow band is too little work to share, so each thread then takes rows of its own.
+	const narrow, mostBlocks = 256, 8
+	blocks, size := split(l.rows, l.rows*l.cols/16, chunkBytes/8, mostBlocks)
+	if l.cols > narrow || blocks == 1 {
+		streamRows(dst, raw, l, weights, from, 0, l.rows)
+		return
+	}
+	partial := make([][][]float64, blocks)
+	Parallel(blocks, JobFunc(func(b int) {
+		partial[b] = slices.Collect(slices.Chunk(make([]float64, l.cols*l.cols), l.cols))
+		streamRows(partial[b], raw, l, weights, from, b*size, min((b+1)*size, l.rows))
+	}))
+	for j := from; j < l.cols; j++ {
+		clear(dst[j][:j+1])
+		for _, gram := range partial {
+			Axpy(dst[j][:j+1], 1, gram[j])
+		}
+	}
+}
+
+// streamRows is streamedGram for the rows from top to bottom.
+func streamRows[T kernel.Element](dst [][]float64, raw *dense[T], l layers, weights []float64, from, top, bottom int) {
 	const (
 		unit    = chunkBytes / 8
-		entries = 1 << 17 // of a band that stays in the second-level cache
+		entries = 1 << 15 // of a band that stays in the second-level cache with its source
 		stagger = 8       // keeps the starts of the columns off each other's cache sets
 	)
-	height := min(l.rows, unit*max(1, entries/(unit*l.cols)))
+	height := min(bottom-top, unit*max(1, entries/(unit*l.cols)))
 	stride := height&^(stagger-1) + stagger
 	space := borrow(stride * l.cols)
 	defer space.release()
 	band := &dense[float64]{cols: l.cols, lines: make([][]float64, l.cols)}
 	rows, roots := make([]int, 0, height), make([]float64, 0, height)
-	for next, first := 0, true; next < l.rows || first; first = false {
+	for next, first := top, true; next < bottom || first; first = false {
 		rows, roots = rows[:0], roots[:0]
-		for ; next < l.rows && len(rows) < height; next++ {
+		for ; next < bottom && len(rows) < height; next++ {
 			switch {
 			case weights == nil:
 				rows, roots = append(rows, next), append(roots, 1)
@@ -102,22 +125,35 @@ func (a *dense[T]) copyBand(dst [][]float64, l layers, rows []int, factor []floa
 	blocks, size := split(l.cols, 4*l.cols*len(rows), group, 16)
 	factor = factor[:len(rows)]
 	Parallel(blocks, JobFunc(func(b int) {
-		for j := b * size; j < min((b+1)*size, l.cols); j++ {
-			line, at := dst[j][:len(rows)], l.place(j)
-			own, shift, scale := a.scaleOf(at), 0.0, 1.0
-			if l.shift != nil {
-				shift, scale = l.shift[j], l.scale[j]
-			}
-			if a.order == ColMajor {
-				source := a.lines[at]
-				for k, i := range rows {
-					line[k] = (float64(source[i])*own - shift) * (scale * factor[k])
-				}
-				continue
-			}
-			for k, i := range rows {
-				line[k] = (float64(a.lines[i][at])*own - shift) * (scale * factor[k])
+		// Rows are read a few at a time, so that the processor sees them as streams.
+		stretch := len(rows)
+		if a.order == RowMajor {
+			stretch = 16
+		}
+		for top := 0; top < len(rows); top += stretch {
+			bottom := min(top+stretch, len(rows))
+			for j := b * size; j < min((b+1)*size, l.cols); j++ {
+				a.copyColumn(dst[j][top:bottom], &l, j, rows[top:bottom], factor[top:bottom])
 			}
 		}
 	}))
+}
+
+func (a *dense[T]) copyColumn(dst []float64, l *layers, j int, rows []int, factor []float64) {
+	at := l.place(j)
+	own, shift, scale := a.scaleOf(at), 0.0, 1.0
+	if l.shift != nil {
+		shift, scale = l.shift[j], l.scale[j]
+	}
+	dst, factor = dst[:len(rows)], factor[:len(rows)]
+	if a.order == ColMajor {
+		source := a.lines[at]
+		for k, i := range rows {
+			dst[k] = (float64(source[i])*own - shift) * (scale * factor[k])
+		}
+		return
+	}
+	for k, i := range rows {
+		dst[k] = (float64(a.lines[i][at])*own - shift) * (scale * factor[k])
+	}
 }

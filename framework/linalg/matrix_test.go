@@ -100,6 +100,35 @@ func TestProducts(t *testing.T) {
 	})
 }
 
+func TestProductsWithSeveralVectors(t *testing.T) {
+	eachKind(t, func(t *testing.T, rng *rand.Rand, a Matrix, want *mat.Dense) {
+		m, n := a.Dims()
+		var v, got [][]float64
+		for range 1 + rng.IntN(8) {
+			v, got = append(v, normals(rng, m)), append(got, Filled(n, 9))
+		}
+		MulTransVecs(got, a, v)
+		for k := range v {
+			near(t, "A' v", got[k], times(want.T(), v[k]))
+		}
+	})
+}
+
+func TestThinKeepsTheEntries(t *testing.T) {
+	const m, n = 300, 250
+	rng := rand.New(rand.NewPCG(1, 2))
+	pixels := make([]uint8, m*n)
+	for range m * n / 100 {
+		pixels[rng.IntN(m*n)] = uint8(rng.IntN(256))
+	}
+	for _, order := range []Order{RowMajor, ColMajor} {
+		a, full := NewBytes(m, n, pixels, order, normals(rng, n)), NewDense(m, n, normals(rng, m*n), order)
+		if thin, isSparse := Thin(a).(*Sparse); !isSparse || !mat.Equal(thin, a) || Thin(full) != Matrix(full) {
+			t.Errorf("in order %v, the wrong matrix is made sparse, or its entries change", order)
+		}
+	}
+}
+
 func TestSelections(t *testing.T) {
 	eachKind(t, func(t *testing.T, rng *rand.Rand, a Matrix, want *mat.Dense) {
 		m, n := a.Dims()

@@ -39,31 +39,52 @@ func (l layers) rawMoments(weights []float64) (sum, squares []float64) {
 }
 
 func (a *dense[T]) moments(sum, squares, weights []float64) {
-	a.MulTransVec(sum, weightsOrOnes(weights, a.rows))
-	blocks, size := split(a.cols, a.Entries(), 8, 16)
-	Parallel(blocks, JobFunc(func(b int) {
-		from, to := b*size, min((b+1)*size, a.cols)
-		if a.order == RowMajor {
-			a.addRowSquares(squares[from:to], from, weights)
-		}
-		for j := from; j < to; j++ {
-			if a.order == ColMajor {
+	if a.order == RowMajor {
+		a.rowMoments(sum, squares, weights)
+	} else {
+		a.MulTransVec(sum, weightsOrOnes(weights, a.rows))
+		blocks, size := split(a.cols, a.Entries(), 8, 16)
+		Parallel(blocks, JobFunc(func(b int) {
+			for j := b * size; j < min((b+1)*size, a.cols); j++ {
 				squares[j] = sumOfSquares(a.lines[j], weights)
 			}
-			squares[j] *= a.scaleOf(j) * a.scaleOf(j)
-		}
-	}))
+		}))
+	}
+	a.rescale(squares)
+	a.rescale(squares)
 }
 
-func (a *dense[T]) addRowSquares(dst []float64, from int, weights []float64) {
-	for i, row := range a.lines {
-		if weights == nil || weights[i] == 1 {
-			kernel.AddSquares(dst, row[from:])
-			continue
+// rowMoments reads each row once. It leaves the squares without their scales.
+func (a *dense[T]) rowMoments(sum, squares, weights []float64) {
+	blocks, size := split(a.rows, a.Entries(), 64, 8)
+	partial := make([]float64, 2*blocks*a.cols)
+	Parallel(blocks, JobFunc(func(b int) {
+		first, second := partial[2*b*a.cols:][:a.cols], partial[(2*b+1)*a.cols:][:a.cols]
+		for i := b * size; i < min((b+1)*size, a.rows); i += 4 {
+			rows, weight := quad(a.lines, i), [4]float64{}
+			for r := range min(4, a.rows-i) {
+				if weight[r] = 1; weights != nil {
+					weight[r] = weights[i+r]
+				}
+				addWeightedSquares(second, weight[r], rows[r])
+			}
+			kernel.Axpy4(first, &weight, &rows, 0, a.cols)
 		}
-		for k, v := range row[from:][:len(dst)] {
-			dst[k] += weights[i] * float64(v) * float64(v)
-		}
+	}))
+	for b := range blocks {
+		Axpy(sum, 1, partial[2*b*a.cols:])
+		Axpy(squares, 1, partial[(2*b+1)*a.cols:])
+	}
+	a.rescale(sum)
+}
+
+func addWeightedSquares[T kernel.Element](dst []float64, weight float64, row []T) {
+	if weight == 1 {
+		kernel.AddSquares(dst, row)
+		return
+	}
+	for k, v := range row[:len(dst)] {
+		dst[k] += weight * float64(v) * float64(v)
 	}
 }
 

@@ -58,7 +58,7 @@ func TestContractsOfALinearModel(t *testing.T) {
 	for _, f := range []fault{
 		{name: ""},
 		{name: "curvature", checks: "loss", advice: "the slope changes at"},
-		{name: "conjugate", checks: "loss, certificate", advice: "makes the gap false"},
+		{name: "conjugate", checks: "loss", advice: "makes the gap false"},
 		{name: "domain", checks: "loss", advice: "must be +Inf"},
 		{name: "near", checks: "separable term", advice: "Near"},
 		{name: "transpose", checks: "gradient, matrix", advice: "exact transposes"},
@@ -74,6 +74,9 @@ func TestContractsOfALinearModel(t *testing.T) {
 				t.Fatal(err)
 			}
 			f.expect(t, check.Level(t.Context(), l), "")
+			if r, _ := framework.Solve(t.Context(), l, framework.AGM{}, framework.Settings{MaxIterations: 500}); f.name == "conjugate" && r.Status == framework.Converged {
+				t.Errorf("a false gap of %v was believed", r.Certificate.Value)
+			}
 		})
 	}
 }

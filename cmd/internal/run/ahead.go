@@ -39,6 +39,7 @@ func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []f
 		if o.spend(began); len(solved) == 0 {
 			return k, err
 		}
+		each := time.Since(began) / time.Duration(len(solved))
 		for _, s := range solved[:min(len(solved), in.Stages-k)] {
 			if !s.Certificate.IsProof() || !(s.Certificate.Value <= tolerance) {
 				return k, nil
@@ -46,7 +47,7 @@ func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []f
 			// It counts as one cycle, which is about what it was.
 			r := &framework.Result{
 				Status: framework.Converged, Assessment: s.Assessment, SecondTest: math.NaN(), Tolerance: tolerance,
-				Iterations: 1, Tried: 1, Accepted: 1,
+				Iterations: 1, Tried: 1, Accepted: 1, Levels: []framework.LevelStats{{Dim: len(x), Visits: 1, Time: each}},
 			}
 			if recorder := j.recorder(k+1, in.Stages, o.spent); recorder != nil {
 				recorder.Record(framework.Event{Kind: framework.KindCycle, Iteration: 1, Dim: len(x), Objective: s.Objective, Certificate: s.Certificate.Value})

@@ -23,12 +23,16 @@ func (s *solver) choose(x []float64) innerSolver {
 	const fewest, fairTrial = 8, 30
 	s.sweeps.allowed = s.sweeps.left
 	price := s.gramPrice(x)
+	if s.model.IsQuadratic() && s.model.Version != 0 {
+		// Its Gram matrix and factor would have served all the steps so far.
+		s.passes += float64(s.sweeps.needed)
+	}
 	switch {
 	case s.Inner == ByGram:
 		return &s.gram
 	case s.Inner == BySweeps || math.IsInf(price, 1):
 		return &s.sweeps
-	case price < float64(max(fewest, s.sweeps.needed)):
+	case price < max(fewest, float64(s.sweeps.needed), s.passes):
 		return &s.gram
 	}
 	s.sweeps.allowed = min(s.sweeps.left, max(fairTrial, int(price)))

@@ -47,6 +47,7 @@ type solver struct {
 	sweeps  sweepSolver
 	damping damping
 	local   quadratic
+	passes  float64 // that sweeps have taken, or would have
 
 	fit  linear.Fit
 	face terms.Face

@@ -46,7 +46,7 @@ func TestGridsHaveThePublishedOptima(t *testing.T) {
 }
 
 func TestNeighboursCorrelate(t *testing.T) {
-	a, _ := Correlated(4000, 20, 1)
+	a, _ := Correlated(4000, 20, 0.9, 1)
 	for lag, want := range map[int]float64{1: 0.9, 2: 0.81} {
 		if got := stat.Correlation(mat.Col(nil, 10, a), mat.Col(nil, 10+lag, a), nil); math.Abs(got-want) > 0.02 {
 			t.Errorf("at lag %d the correlation is %v, want %v", lag, got, want)
@@ -62,7 +62,7 @@ func TestFilesReadBack(t *testing.T) {
 			t.Errorf("%s differs: %v, %v", path, f.Err, err)
 		}
 	}
-	a, _ := Correlated(70, 130, 1)
+	a, _ := Correlated(70, 130, 0.9, 1)
 	f.Matrix(a)
 	same(f.Path("A.npy"), a)
 	f.ByRows(a)

@@ -38,10 +38,10 @@ func Table(ctx context.Context, path string) (Regression, error) {
 	return Regression{a, data.B, []string{"--data", path}}, nil
 }
 
-// Correlated returns Gaussian columns whose neighbours correlate at 0.9. The
-// response combines m/20 of them, and has noise of a tenth of its size.
-func Correlated(m, n int, seed uint64) (*linalg.Dense, []float64) {
-	const rho = 0.9
+// Correlated returns Gaussian columns whose neighbours correlate at rho. The
+// response combines one for every 20 rows, or for every 3 columns if that is fewer,
+// and has noise of a tenth of its size.
+func Correlated(m, n int, rho float64, seed uint64) (*linalg.Dense, []float64) {
 	data := make([]float64, m*n)
 	linalg.Parallel(n, linalg.JobFunc(func(j int) {
 		copy(data[j*m:], Gaussian(m, seed, uint64(j+1)))
@@ -50,7 +50,7 @@ func Correlated(m, n int, seed uint64) (*linalg.Dense, []float64) {
 		data[k] = rho*data[k-m] + math.Sqrt(1-rho*rho)*data[k]
 	}
 	r, b := rand.New(rand.NewPCG(seed, 0)), make([]float64, m)
-	for range max(1, m/20) {
+	for range max(1, min(m/20, n/3)) {
 		linalg.Axpy(b, r.NormFloat64(), data[r.IntN(n)*m:])
 	}
 	noise := 0.1 * linalg.Norm(b) / math.Sqrt(float64(m))

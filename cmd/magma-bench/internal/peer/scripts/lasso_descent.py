@@ -3,7 +3,7 @@ import warnings
 
 import numpy as np
 import sklearn  # type: ignore
-from sklearn.linear_model import lasso_path  # type: ignore
+from sklearn.linear_model import LassoCV, lasso_path  # type: ignore
 
 from harness import Array, Run, Solver, serve
 from regression import Regression
@@ -15,7 +15,18 @@ PATH_TOLERANCE = 1e-4  # Points on the way only serve as warm starts.
 def prepare() -> Solver:
     problem = Regression()
 
+    def as_users_do(run: Run) -> Array:
+        """Solve a whole path, or cross-validate along it, at the default tolerance."""
+        a, b, scale, _ = problem.set_up(run)
+        alphas = np.geomspace(problem.alpha_max, problem.alpha, 100)
+        if run.variant == "cross-validated":
+            return LassoCV(alphas=alphas, cv=10, precompute=True, copy_X=False, n_jobs=-1).fit(a, b).coef_ / scale
+        gram = np.ascontiguousarray(a.T @ a)
+        return lasso_path(a, b, alphas=alphas, precompute=gram, Xy=a.T @ b, check_input=False)[1][:, -1] / scale
+
     def solve(run: Run) -> Array:
+        if run.variant in ("defaults", "cross-validated"):
+            return as_users_do(run)
         a, b, scale, gram = problem.set_up(run)
         x = np.zeros(a.shape[1])
         run.point = lambda: x / scale  # The descent works in place on coef_init.

@@ -36,7 +36,17 @@ l1 <- 1 - numbers[["ridge"]]
 l2 <- numbers[["ridge"]] * size
 glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000) # Never end a path or a point early.
 
+# A whole path, or cross-validation along it, at the default tolerance.
+as_users_do <- function(variant) {
+  ratio <- numbers[["lambda"]] / numbers[["lambda_max"]]
+  fit <- if (variant == "defaults") glmnet(a, b, lambda.min.ratio = ratio) else cv.glmnet(a, b, lambda.min.ratio = ratio)$glmnet.fit
+  as.numeric(fit$beta[, ncol(fit$beta)])
+}
+
 solve <- function(tolerance, variant) {
+  if (variant %in% c("defaults", "cross-validated")) {
+    return(as_users_do(variant))
+  }
   lambda <- numbers[["lambda"]]
   if (grepl("path", variant)) {
     steps <- as.integer(sub("-step.*", "", variant))
