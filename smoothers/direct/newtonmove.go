@@ -40,9 +40,9 @@ func (d *Solver) NewtonMove(x []float64) float64 {
 	d.end = append(d.end[:0], x...)
 	length, err := l.Search(d.end, d.step)
 	// A step that the bounds cut short, or that ends on another face, says little of the
-	// error. Only a solve can then find it.
+	// error. Only a solve can then find it, unless Q has errors that would lead it astray.
 	changed := d.chooseWideFace(d.end)
-	if err == nil && (changed || length < mostOfTheWay) {
+	if err == nil && l.Ridge <= quadratic.Flat && (changed || length < mostOfTheWay) {
 		_, err = d.Solve(context.Background(), d.end)
 	}
 	if err != nil {

@@ -26,7 +26,8 @@ func (o operator) Build(ctx context.Context, s framework.Structure) (t *framewor
 		return nil, err
 	}
 	if err := p.decode(pb.Op_BUILD, func(d *wire.Decoder) {
-		if t = d.Transfer(r.Transfer); d.Err == nil {
+		t = d.Transfer(r.Transfer)
+		if d.Err == nil {
 			d.Err = t.Validate(s.Size)
 		}
 		if r.Structure != nil {
