@@ -1,10 +1,12 @@
 package levels_test
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -170,5 +172,40 @@ func BenchmarkNewton(b *testing.B) {
 	}
 	for _, side := range []int{15, 31, 63, 100} {
 		run("l1/", side, cubeWithL1)
+	}
+}
+
+// blind is a coarse model that does all of its work, and then proposes no step.
+type blind struct{ framework.CoarseModel }
+
+type blindCoarse struct {
+	framework.Coarse
+	framework.Metered
+}
+
+func (blindCoarse) Lift(d, _, _ []float64) { clear(d) }
+
+func (m blind) Coarsen(ctx context.Context, l framework.Level, op framework.TransferOperator, depth int) (framework.Coarse, error) {
+	c, err := m.CoarseModel.Coarsen(ctx, l, op, depth)
+	if _, isFinest := l.(*counted); err != nil || !isFinest {
+		return c, err
+	}
+	return blindCoarse{c, c.(framework.Metered)}, nil
+}
+
+// BenchmarkUselessModel reports the time of a solve over that of the method under MAGMA.
+func BenchmarkUselessModel(b *testing.B) {
+	useless := newtonWith(operators.FullWeighting{}).(framework.MAGMA)
+	useless.Model = blind{useless.Model}
+	for name, p := range map[string]structured{"grid": betweenBounds(63), "logistic": oneFactor(400, 60, logisticLoss)} {
+		b.Run(name, func(b *testing.B) {
+			var with, without time.Duration
+			for b.Loop() {
+				r, _ := solveCounting(b, p, useless)
+				plain, _ := solveCounting(b, p, framework.AGM{})
+				with, without = with+r.Elapsed, without+plain.Elapsed
+			}
+			b.ReportMetric(with.Seconds()/without.Seconds(), "ratio")
+		})
 	}
 }
