@@ -125,16 +125,23 @@ func (a *dense[T]) SelectRows(index []int) Matrix {
 		return &dense[T]{rows: len(index), cols: a.cols, order: RowMajor, lines: choose(a.lines, index), scale: a.scale}
 	}
 	s := newDense[T](len(index), a.cols, nil, ColMajor, a.scale)
-	blocks, size := split(a.cols, 4*s.Entries(), 1, 64)
+	blocks, size := split(a.cols, 4*s.Entries(), 4, 64)
 	Parallel(blocks, JobFunc(func(b int) {
-		for j := b * size; j < min((b+1)*size, a.cols); j++ {
-			dst, src := s.lines[j][:len(index)], a.lines[j]
-			for k, i := range index {
-				dst[k] = src[i]
-			}
+		for j := b * size; j < min((b+1)*size, a.cols); j += 4 {
+			gatherFour(quad(s.lines, j), quad(a.lines, j), index)
 		}
 	}))
 	return &s
+}
+
+// gatherFour shares each index, and its check, among four lines.
+func gatherFour[T kernel.Element](dst, src [4][]T, index []int) {
+	d0, d1, d2, d3 := dst[0][:len(index)], dst[1][:len(index)], dst[2][:len(index)], dst[3][:len(index)]
+	s0 := src[0]
+	s1, s2, s3 := src[1][:len(s0)], src[2][:len(s0)], src[3][:len(s0)]
+	for k, i := range index {
+		d0[k], d1[k], d2[k], d3[k] = s0[i], s1[i], s2[i], s3[i]
+	}
 }
 
 // choose returns the entries of v at index, and nil for nil.

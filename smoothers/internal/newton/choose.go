@@ -59,5 +59,5 @@ func (s *solver) gramPrice(x []float64) float64 {
 		return 0
 	}
 	entries, size := float64(a.Entries()+n), float64(n)
-	return sorting + entries/float64(rows)/3 + size*size*(size/factorSpeed+1)/entries
+	return sorting + entries/float64(rows) + size*size*(size/factorSpeed+2)/entries
 }

@@ -130,6 +130,36 @@ type damping struct {
 	caution float64
 	squares []float64 // of the columns; nil until they are needed
 	ridge   []float64
+
+	// known has the squares by the numbers of their columns, for one version of the data.
+	known   map[int]float64
+	version int
+}
+
+// measure sets the squares, and reads only the columns that it has not seen.
+func (d *damping) measure(m *linear.Model) {
+	if m.Version == 0 || m.Columns == nil {
+		_, d.squares = linalg.WeightedMoments(m.A, m.Weights)
+		return
+	}
+	if d.version != m.Version {
+		d.known, d.version = map[int]float64{}, m.Version
+	}
+	var unseen []int
+	for j, number := range m.Columns {
+		if _, seen := d.known[number]; !seen {
+			unseen = append(unseen, j)
+		}
+	}
+	if unseen != nil {
+		_, squares := linalg.WeightedMoments(m.A.SelectColumns(unseen), m.Weights)
+		for k, j := range unseen {
+			d.known[m.Columns[j]] = squares[k]
+		}
+	}
+	for _, number := range m.Columns {
+		d.squares = append(d.squares, d.known[number])
+	}
 }
 
 const leastDamping = 1e-12
@@ -142,7 +172,7 @@ func (d *damping) apply(q *quadratic, slope []float64, violation float64) {
 		return
 	}
 	if d.squares == nil {
-		_, d.squares = linalg.WeightedMoments(m.A, m.Weights)
+		d.measure(m)
 	}
 	// A slope over a length of the response is a curvature.
 	unit := linalg.MaxNorm(slope) / cmp.Or(linalg.Norm(m.B), 1)
