@@ -24,7 +24,9 @@ func (s *solver) choose(x []float64) innerSolver {
 	s.sweeps.allowed = s.sweeps.left
 	price := s.gramPrice(x)
 	if s.model.IsQuadratic() && s.model.Version != 0 {
-		// Its Gram matrix and factor would have served all the steps so far.
+		// Its Gram matrix and factor would have served all the steps so far, and will serve a few more.
+		const stepsToCome = 3
+		price /= stepsToCome
 		s.passes += float64(s.sweeps.needed)
 	}
 	switch {
