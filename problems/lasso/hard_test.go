@@ -46,7 +46,7 @@ func TestColumnThatVariesOnlyByRoundingIsConstant(t *testing.T) {
 func TestCubicInYears(t *testing.T) {
 	var data, b []float64
 	for year := 1990.0; year <= 2020; year++ {
-		data, b = append(data, year, year*year, year*year*year), append(b, math.Pow((year-2005)/10, 3))
+		data, b = append(data, year, year*year, year*year*year), append(b, (year-2005)*(year-2005)*(year-2005)/1000)
 	}
 	for _, standardize := range []bool{false, true} {
 		l := build(t, rows(len(b), 3, data...), b, lasso.Options{Intercept: true, Standardize: standardize})
