@@ -4,9 +4,6 @@ import (
 	"cmp"
 	"math"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/magma-opt/magma/framework"
@@ -35,8 +32,10 @@ func compress(l *linear.Level, g framework.Term, count int) *compressed {
 	if !m.IsQuadratic() || m.Intercept || rows < fewestRowsAColumn*n || isSparse || n > mostColumns || n > 2*count*columnsAPass {
 		return nil
 	}
-	gram, norms := scaledGram(m)
-	r, order, rank, _ := factor(gram, n+1)
+	// With pivots, Cholesky's method stops where the rest of the matrix is rounding.
+	gram, norms := m.UnitGram()
+	order := make([]int, n+1)
+	r, rank, _ := lapack64.Pstrf(gram.RawSymmetric(), order, linalg.Ridge/10, make([]float64, 2*(n+1)))
 	data := make([]float64, max(rank, 1)*(n+1))
 	for place, j := range order {
 		for i := range min(rank, place+1) {
@@ -51,39 +50,6 @@ func compress(l *linear.Level, g framework.Term, count int) *compressed {
 		return nil
 	}
 	return c
-}
-
-// factor is Cholesky's with pivots, which stops where the rest of the matrix is rounding.
-func factor(gram []float64, n int) (r blas64.Triangular, order []int, rank int, ok bool) {
-	order = make([]int, n)
-	r, rank, ok = lapack64.Pstrf(blas64.Symmetric{Uplo: blas.Upper, N: n, Stride: n, Data: gram}, order, linalg.Ridge/10, make([]float64, 2*n))
-	return r, order, rank, ok
-}
-
-// scaledGram returns that of [A b] with its columns scaled to norm 1, and their norms.
-func scaledGram(m *linear.Model) (data, norms []float64) {
-	_, n := m.A.Dims()
-	data, norms = make([]float64, (n+1)*(n+1)), make([]float64, n+1)
-	gram := make([][]float64, n+1)
-	for j := range gram {
-		gram[j] = data[j*(n+1):][:n+1]
-	}
-	linalg.WeightedGram(gram[:n], m.A, m.Weights, 0)
-	weighted := m.B
-	if m.Weights != nil {
-		weighted = floats.MulTo(make([]float64, len(m.B)), m.B, m.Weights)
-	}
-	m.A.MulTransVec(gram[n][:n], weighted)
-	gram[n][n] = linalg.Dot(weighted, m.B)
-	for j := range gram {
-		gram[j][n], norms[j] = gram[n][j], math.Sqrt(max(0, gram[j][j]))
-	}
-	for j, row := range gram {
-		for k := range row {
-			row[k] /= cmp.Or(norms[j], 1) * cmp.Or(norms[k], 1)
-		}
-	}
-	return data, norms
 }
 
 // doubt returns what rounding in the Gram matrix could add to the relative gap at x.

@@ -3,8 +3,6 @@ package lasso
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/levels"
@@ -17,7 +15,7 @@ type fold struct {
 	// weight is that of the rows that are fitted, so that lambda is alpha times it.
 	weight float64
 	held   []int // the rows that are held out; nil for the whole data
-	// heldRows has those rows of the matrix, as the fold has centred and scaled it.
+	// heldRows has those of the matrix, where a path may never form the fitted values of the rest.
 	heldRows linalg.Matrix
 	solver   *levels.Path // nil until it is needed
 }
@@ -32,8 +30,11 @@ func (s study) newFold(k int) (fold, error) {
 	if err != nil {
 		return fold{}, err
 	}
-	held := s.split.Rows(k, s.options.Shape.Weights)
-	return fold{Level: level, weight: totalWeight(shape.Weights, len(s.data.B)), held: held, heldRows: level.whole.SelectRows(held)}, nil
+	f := fold{Level: level, weight: totalWeight(shape.Weights, len(s.data.B)), held: s.split.Rows(k, s.options.Shape.Weights)}
+	if rows, cols := s.matrix.Dims(); rows > cols && level.IsQuadratic() {
+		f.heldRows = level.whole.SelectRows(f.held)
+	}
+	return f, nil
 }
 
 // nearZero returns the matrix with any column that lies far from 0 moved there, which
@@ -51,11 +52,16 @@ func (s study) nearZero() linalg.Matrix {
 // weight. weights are those of the whole data.
 func (f fold) score(x, weights []float64) []problems.Detail {
 	m, z, b := f.Linear(), make([]float64, len(f.held)), make([]float64, len(f.held))
-	if f.heldRows.MulVec(z, x); m.Intercept {
-		floats.AddConst(f.Fit(x).Intercept, z)
-	}
 	for k, i := range f.held {
 		b[k] = m.B[i]
+	}
+	if f.heldRows != nil {
+		f.heldRows.MulVec(z, x)
+	} else {
+		fitted := f.Fit(x).Z
+		for k, i := range f.held {
+			z[k] = fitted[i]
+		}
 	}
 	var sum, total float64
 	for k, d := range deviances(m.Loss, z, b) {

@@ -51,6 +51,9 @@ func (s study) SetUp(context.Context) (*problems.Instance, error) {
 		Finish: st.finish,
 	}
 	in.Ahead = func(ctx context.Context, k int, tolerance float64) ([]problems.Solved, error) {
+		if k == len(st.alphas) && st.number == 0 {
+			st.study = st.study.summarised(tolerance)
+		}
 		if st.stage(k); st.err != nil {
 			return nil, nil // It is for finish to report.
 		}

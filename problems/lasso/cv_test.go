@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/problems/files"
@@ -58,6 +60,42 @@ func TestDeviances(t *testing.T) {
 	} {
 		if got := deviances(c.loss, []float64{c.z}, []float64{c.b})[0]; math.Abs(got-c.want) > 1e-12 {
 			t.Errorf("%T at %v, for the response %v: %v, want %v", c.loss, c.z, c.b, got, c.want)
+		}
+	}
+}
+
+func TestSummarisedFoldsHaveTheErrorsOfTheirRows(t *testing.T) {
+	const rows, cols, count = 2000, 6, 3
+	r, data, b, weights := rand.New(rand.NewPCG(1, 3)), make([]float64, rows*cols), make([]float64, rows), make([]float64, rows)
+	for k := range data {
+		data[k] = 3 + float64(1+k%cols)*r.NormFloat64()
+	}
+	for i := range b {
+		b[i], weights[i] = 5+data[i*cols]-data[i*cols+2]/4+r.NormFloat64(), float64(r.IntN(4))
+	}
+	for _, o := range []Options{{Intercept: true, Standardize: true, Shape: &Shape{Weights: weights}}, {Shape: &Shape{Ridge: 0.5}}} {
+		o.Loss = linear.Squares{}
+		s := study{split: folds.Deal(make([]int, rows), count, 0), matrix: linalg.NewDense(rows, cols, data, linalg.RowMajor)}
+		s.data, s.options = &files.Regression{B: b}, o
+		small := s.summarised(1e-6)
+		if len(small.data.B) != 2*(cols+1)*count || len(s.summarised(1e-13).data.B) != rows {
+			t.Fatalf("the summary has %d rows, or is used beyond its accuracy", len(small.data.B))
+		}
+		x := []float64{1, 0, -2, 0.5, 0, 0.1}
+		for k := range count {
+			var seen [2][]float64
+			for i, from := range []study{s, small} {
+				f, err := from.newFold(k)
+				if err != nil {
+					t.Fatal(err)
+				}
+				grad, score := make([]float64, cols), f.score(x, from.options.Shape.Weights)
+				value := f.Eval(grad, x)
+				seen[i] = append(grad, value, f.weight, score[0].Value, score[1].Value)
+			}
+			if !floats.EqualApprox(seen[0], seen[1], 1e-10) {
+				t.Errorf("fold %d: the rows give %v, and the summary %v", k, seen[0], seen[1])
+			}
 		}
 	}
 }
