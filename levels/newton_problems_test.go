@@ -188,10 +188,15 @@ func oneFactor(rows, cols int, loss func(z, signal float64) (value, slope float6
 	}
 	p := &regression{a: linalg.NewDense(rows, cols, data, linalg.RowMajor)}
 	p.loss = func(i int, z float64) (float64, float64) { return loss(z, signal[i]) }
-	grad := make([]float64, cols)
-	p.Eval(grad, make([]float64, cols))
-	p.term.L1 = terms.Each{linalg.MaxNorm(grad) / 100}
+	p.setPenalty(0.01)
 	return p
+}
+
+// setPenalty takes a share of the least lambda that leaves x at 0.
+func (p *regression) setPenalty(ratio float64) {
+	grad := make([]float64, p.Dim())
+	p.Eval(grad, make([]float64, p.Dim()))
+	p.term.L1 = terms.Each{ratio * linalg.MaxNorm(grad)}
 }
 
 func logisticLoss(z, signal float64) (value, slope float64) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -13,6 +15,7 @@ import (
 	"github.com/magma-opt/magma/framework/terms"
 	"github.com/magma-opt/magma/levels"
 	"github.com/magma-opt/magma/operators"
+	"github.com/magma-opt/magma/problems/files"
 	"github.com/magma-opt/magma/smoothers"
 )
 
@@ -206,6 +209,26 @@ func BenchmarkUselessModel(b *testing.B) {
 				with, without = with+r.Elapsed, without+plain.Elapsed
 			}
 			b.ReportMetric(with.Seconds()/without.Seconds(), "ratio")
+		})
+	}
+}
+
+// BenchmarkLogisticThatDeclaresNothing stops FISTA at about thirty times the model's evaluations.
+func BenchmarkLogisticThatDeclaresNothing(b *testing.B) {
+	for file, ratio := range map[string]float64{"classification/a9a": 0.001, "classification/arcene.mat": 0.01, "regression/golub.csv": 0.01} {
+		b.Run(filepath.Base(file), func(b *testing.B) {
+			data, err := files.ReadRegression(b.Context(), filepath.Join(os.Getenv("MAGMA_TESTDATA"), file), "", files.Options{})
+			if err != nil {
+				b.Skip("this needs MAGMA_TESTDATA: ", err)
+			}
+			p := &regression{a: data.A, loss: func(i int, z float64) (float64, float64) { return logisticLoss(z, data.B[i]-0.5) }}
+			p.setPenalty(ratio)
+			for b.Loop() {
+				_, evaluations := solveCounting(b, p, newtonWith(operators.FullWeighting{}))
+				plain := &counted{structured: p}
+				r, _ := framework.Solve(b.Context(), plain, smoothers.FISTA{}, framework.Settings{MaxIterations: 15 * evaluations})
+				b.Logf("%d evaluations; FISTA ends as %s after %d", evaluations, string(r.Status), plain.evaluations)
+			}
 		})
 	}
 }
