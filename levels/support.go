@@ -40,6 +40,8 @@ func (Support) Coarsen(_ context.Context, fine framework.Level, op framework.Tra
 		fine: fine, parent: parent, op: op, coarse: &subset{model: *m, term: fine.Term()},
 		point: make([]float64, n), scores: make([]float64, n),
 	}
+	const sparseShare = 10
+	s.growsFast = !m.IsQuadratic() && m.A.Entries() < len(m.B)*n/sparseShare
 	s.coarse.model.Complete = nil
 	s.coarse.target, s.coarse.isMiddle = subsetSize(m, parent, depth)
 	return s, nil
@@ -82,6 +84,8 @@ type supportModel struct {
 
 	point, scores []float64 // with an entry for each fine column
 	index         []int     // the columns chosen, ascending; nil before the first cycle
+
+	growsFast bool // see target
 
 	band continuation
 	fit  linear.Fit // where the fine level cannot be asked
@@ -207,9 +211,19 @@ func (s *supportModel) closeGroups(p *terms.Penalty) {
 	}
 }
 
+// target returns the size of subset to ask for. Sparse columns that are not yet in use tend
+// to be short, so many are worth taking, unless a Gram matrix is kept for them.
+func (s *supportModel) target() int {
+	const growth = 3
+	if s.growsFast {
+		return max(s.coarse.target, growth*linalg.Nonzeros(s.point))
+	}
+	return s.coarse.target
+}
+
 // choose asks the operator for columns, and sets xH to the point's entries there.
 func (s *supportModel) choose(ctx context.Context, p *terms.Penalty, xH []float64) error {
-	t, err := framework.BuildTransfer(ctx, s.op, framework.Structure{Size: len(s.scores), Scores: s.scores, Target: s.coarse.target})
+	t, err := framework.BuildTransfer(ctx, s.op, framework.Structure{Size: len(s.scores), Scores: s.scores, Target: s.target()})
 	if err != nil {
 		return err
 	}
