@@ -225,3 +225,21 @@ func blurredSpikes(n int) *regression {
 	p.term = terms.Penalty{L1: terms.Each{0.05}, Lower: terms.Each{0}}
 	return p
 }
+
+// blurredCounts is the likelihood of counts under a short blur. It is steep at x = 0.
+func blurredCounts(n int) *regression {
+	data, counts := make([]float64, n*n), make([]float64, n)
+	for i := range n {
+		for j := max(0, i-1); j <= min(n-1, i+1); j++ {
+			data[i*n+j] = math.Exp(-2 * float64((i-j)*(i-j)))
+		}
+		counts[i] = math.Round(max(0, 40*math.Sin(float64(i)/9)+float64(i%7)))
+	}
+	return &regression{
+		a: linalg.NewDense(n, n, data, linalg.RowMajor), grid: []int{n}, term: terms.Penalty{Lower: terms.Each{0}},
+		loss: func(i int, z float64) (float64, float64) {
+			mean := z + 1e-6
+			return mean - counts[i]*math.Log(mean), 1 - counts[i]/mean
+		},
+	}
+}

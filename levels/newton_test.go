@@ -139,6 +139,15 @@ func TestNewtonWithoutAMatrixBeatsFISTA(t *testing.T) {
 	}
 }
 
+func TestNewtonLeavesASteepStart(t *testing.T) {
+	p := blurredCounts(150)
+	r, evaluations := solveCounting(t, p, newtonWith(operators.FullWeighting{}))
+	// Each entry of the gradient is 1.27 less a sum of ratios near 1, so this is not relative to the start.
+	if left := violation(p, r.X); left > 1e-4 || evaluations > 800 {
+		t.Errorf("after %d evaluations the subgradient is %g", evaluations, left)
+	}
+}
+
 func TestNewtonNamesWhatIsWrong(t *testing.T) {
 	wrongGrid, wrongGraph := betweenBounds(9), betweenBounds(9)
 	wrongGrid.structure.Grid = []int{9, 10}

@@ -165,6 +165,8 @@ func shortfall(r *result.Run) string {
 	var reasons []string
 	switch {
 	case c.Kind == "" || r.Cause != "" && r.Status != framework.TimeLimit:
+	case len(r.Path) > 0 && !slices.ContainsFunc(r.Path, func(p result.Point) bool { return p.Status == r.Status }):
+		reasons = append(reasons, fmt.Sprintf("the path ended after point %d", len(r.Path)))
 	case r.Stop == result.StopMapping:
 		reasons = append(reasons, fmt.Sprintf("the gradient mapping did not reach %g", c.Tolerance))
 	default:

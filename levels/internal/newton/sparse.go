@@ -23,7 +23,7 @@ type sparseModel struct {
 
 	from, to  []float64 // the bounds in x
 	degree    int       // the most neighbours of a variable
-	curvature float64   // a large diagonal entry of the first Hessian
+	curvature float64   // a typical diagonal entry of the Hessian
 	isCurrent bool      // the Hessian will do for the next cycle
 }
 
@@ -83,8 +83,10 @@ func (m *sparseModel) choosePiece(j int, v float64) {
 // assemble sets the values of q to the Hessians of f and of g, plus the damping.
 func (m *sparseModel) assemble(q *linalg.Sparse) {
 	h := m.hessian.Q
-	if m.curvature == 0 {
-		m.curvature = typicalDiagonal(h)
+	// A start beside a barrier is far stiffer than all that follows it.
+	const stiffer = 10
+	if typical := typicalDiagonal(h); m.curvature == 0 || m.curvature > stiffer*typical {
+		m.curvature = typical
 	}
 	own := m.damping.share * m.curvature
 	coupling := -own / float64(m.degree)
