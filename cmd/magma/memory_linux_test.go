@@ -63,7 +63,6 @@ func TestWhatCannotFitIsRefused(t *testing.T) {
 		"compare boxqp --example bearing --grid 100x100000 --in-process",
 		"solve boxqp --Q huge.mtx --c 1",
 		"solve lasso --data widest.svm --lambda 1",
-		"solve lasso --data wide.svm --path 100000 --out path.npy",
 		"solve bucket --A pair --b pair/ann/1.pgm --resize 4000x4000",
 		"solve bucket --A gallery --b probe.png --resize 9000000x1",
 		"recognize --gallery pair probe.png --resize 4000x4000",
@@ -89,9 +88,9 @@ func TestWhatFitsIsSolved(t *testing.T) {
 	}
 }
 
-func TestPathKeepsOnlyTheAnswersItWrites(t *testing.T) {
-	// Together they would take 0.8 GB, more than is left. Each is 0, to be quick.
-	const line = "solve lasso --data wide.svm --path 5000 --lambda-ratio 1 --in-process"
+func TestPathKeepsOnlyItsNonzeros(t *testing.T) {
+	// In full they would take 0.8 GB, more than is left.
+	const line = "solve lasso --data wide.svm --path 5000 --out-sparse path.mtx --in-process"
 	if code, message := confined(t, twoGB, hugeSamples(t), line); code != 0 {
 		t.Errorf("exit code %d and %.500q", code, message)
 	}
