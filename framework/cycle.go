@@ -64,11 +64,9 @@ func (s *stage) direction(ctx context.Context, x []float64) (correction, error) 
 }
 
 // nestUnder replaces xH with the nested start of the next stage, if that is better. It is
-// for a Repeater that has no nested start itself: its level is a new problem in each cycle.
+// for a Metered model, whose level is a new problem in each cycle.
 func (s *stage) nestUnder(ctx context.Context, xH []float64) error {
-	_, repeats := s.coarse.(Repeater)
-	_, nests := s.coarse.(Nester)
-	if _, nextNests := s.next.coarse.(Nester); !repeats || nests || !nextNests {
+	if _, nests := s.next.coarse.(Nester); !nests || s.evaluations() == 0 {
 		return nil
 	}
 	s.nested = append(s.nested[:0], xH...)
@@ -155,14 +153,22 @@ const visitWork = 3
 func (s *stage) work() float64 {
 	const evaluationsAStep = 2
 	size := float64(s.level.Dim())
-	if model, ok := s.coarse.(Metered); ok && model.Evaluations() > 0 {
-		return s.effort/size + float64(model.Evaluations())/evaluationsAStep
+	if s.evaluations() > 0 {
+		return s.effort/size + float64(s.evaluations())/evaluationsAStep
 	}
 	effort := 0.0
 	for under := s; under != nil; under = under.next {
 		effort += under.effort
 	}
 	return effort / size
+}
+
+// evaluations returns those of the model, or 0 if it is not Metered.
+func (s *stage) evaluations() int {
+	if model, ok := s.coarse.(Metered); ok {
+		return model.Evaluations()
+	}
+	return 0
 }
 
 func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64) error {

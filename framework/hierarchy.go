@@ -39,7 +39,7 @@ type stage struct {
 	next         *stage
 	cycles       int // on the next stage, for each correction
 	xH, d, trial []float64
-	nested       []float64 // the next stage's nested start, under a Repeater
+	nested       []float64 // the next stage's nested start, under a Metered model
 }
 
 // setUp builds the hierarchy under l, or says which part refuses which level.

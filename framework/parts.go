@@ -58,8 +58,7 @@ type Nester interface {
 }
 
 // Repeater is a Coarse whose level is worth more cycles than the shape of the
-// cycle gives it. They end early at the first Skip under that level. Unless it is a
-// Nester itself, they begin from that level's nested start, if it has a better one.
+// cycle gives it. They end early at the first Skip under that level.
 type Repeater interface {
 	Cycles() int
 }
@@ -67,6 +66,9 @@ type Repeater interface {
 // Metered is a Coarse that evaluates the level above it, as one without a cheap
 // version of f must. MAGMA takes that as the cost of the coarse levels, which it
 // otherwise estimates from the steps on each and its size.
+//
+// Its level is taken to be a new problem in each cycle, and so gets its own nested start
+// whenever that is better than the one from Center.
 type Metered interface {
 	// Evaluations returns the number so far, but for one in each Center.
 	Evaluations() int

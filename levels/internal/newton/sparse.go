@@ -50,6 +50,10 @@ func (m *sparseModel) Center(_ context.Context, xH, x []float64) error {
 	if err := m.center(x); err != nil {
 		return err
 	}
+	// A Hessian that costs no evaluations is charged these, for the cycles under it.
+	const leastEvaluations = 7
+	least := m.differences.Evaluations + leastEvaluations
+	defer func() { m.differences.Evaluations = max(m.differences.Evaluations, least) }()
 	if !m.isCurrent {
 		if err := m.hessian.Update(); err != nil {
 			return err

@@ -3,12 +3,18 @@ package main
 import (
 	"fmt"
 	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/levels"
 	"github.com/magma-opt/magma/operators"
+	"github.com/magma-opt/magma/plugins/builtin"
 	"github.com/magma-opt/magma/plugins/check"
+	"github.com/magma-opt/magma/plugins/host"
 	"github.com/magma-opt/magma/problems"
 	"github.com/magma-opt/magma/smoothers"
 )
@@ -44,6 +50,41 @@ func TestEvaluationsDoNotGrowWithTheGrid(t *testing.T) {
 				t.Errorf("size %d, %T: the area is %.10f after %d evaluations", size, op, r.Objective, evaluations)
 			}
 		}
+	}
+}
+
+// TestMain lets the test binary stand in for the plugin.
+func TestMain(m *testing.M) {
+	builtin.ServeIfAsked()
+	if strings.HasPrefix(filepath.Base(os.Args[0]), "magma-plugin-") {
+		main()
+		return
+	}
+	os.Exit(m.Run())
+}
+
+func TestThePluginTakesTheSameSteps(t *testing.T) {
+	self, err := os.Executable()
+	dir := t.TempDir()
+	if err != nil || os.Symlink(self, filepath.Join(dir, "magma-plugin-surface")) != nil {
+		t.Skip("this needs a symbolic link")
+	}
+	s, err := host.NewCatalog(host.Config{Dirs: []string{dir}}).Open(t.Context(), "surface", map[string]string{"size": "100"}, host.Choice{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
+	method, _, err := s.Method(t.Context(), host.Choice{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	in, err := s.SetUp(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	got, err := framework.Solve(t.Context(), in.Level, method, framework.Settings{})
+	if want, _ := solve(t, 100, operators.FullWeighting{}); err != nil || !slices.Equal(got.X, want.X) {
+		t.Errorf("through the plugin: %d cycles and %v; directly: %d cycles (%v)", got.Tried, got.Status, want.Tried, err)
 	}
 }
 

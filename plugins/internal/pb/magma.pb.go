@@ -57,7 +57,7 @@ const (
 	Op_BUILD          Op = 40 // operator: structure, keep -> transfer
 	Op_ANSWER         Op = 41 // transfer or error, in answer to a Reply with a callback -> the call's Reply
 	Op_MODEL          Op = 50 // coarse model: level, operator, uses, count, the depth -> coarse
-	Op_CENTER         Op = 51 // coarse: [xH*, x] -> coarse
+	Op_CENTER         Op = 51 // coarse: [xH*, x] -> coarse, and count as from LIFT
 	Op_LIFT           Op = 52 // coarse: [d*, x, xH] -> count, of the fine evaluations that it has made so far, or 0
 	Op_NEST           Op = 53 // coarse: [xH*] -> coarse
 	Op_INTERPOLATE    Op = 54 // coarse: [x*, xH]

@@ -96,7 +96,7 @@ type coarse struct {
 	under *level
 	state *pb.Coarse
 
-	evaluations int // as of the last Lift
+	evaluations int // as of the last call
 }
 
 func (c *coarse) update(d *wire.Decoder, m *pb.Coarse) {
@@ -127,6 +127,7 @@ func (c *coarse) change(ctx context.Context, op pb.Op, xH, x []float64) error {
 	if err != nil {
 		return err
 	}
+	c.evaluations = max(c.evaluations, int(r.GetCount()))
 	return c.plugin.decode(op, func(d *wire.Decoder) {
 		c.update(d, r.Coarse)
 		d.Check(c.under.dim >= 1 && c.under.dim <= len(xH), "the coarse level has %d variables; it must keep from 1 to the %d of its set-up", c.under.dim, len(xH))

@@ -30,6 +30,7 @@ func (c *request) changed(m *coarse, err error) error {
 	if err != nil {
 		return err
 	}
+	c.meter(m)
 	state := &pb.Coarse{Handle: m.handle, Level: describe(m.level, m.Level())}
 	_, state.Nest = m.Coarse.(framework.Nester)
 	if r, ok := m.Coarse.(framework.Repeater); ok {
@@ -44,6 +45,10 @@ func (c *request) changed(m *coarse, err error) error {
 
 func (c *request) lift(m *coarse) {
 	m.Lift(c.v[0], c.v[1], c.v[2])
+	c.meter(m)
+}
+
+func (c *request) meter(m *coarse) {
 	if metered, ok := m.Coarse.(framework.Metered); ok {
 		c.reply.Count = int64(metered.Evaluations())
 	}
