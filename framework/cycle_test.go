@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -72,7 +73,7 @@ func TestCycleAllocatesNothing(t *testing.T) {
 	eager := framework.CoarseRule{Kappa: 1e-3, Kd: 1}
 	for _, l := range []framework.Level{smallLasso(), smallBucket(), chain(200)} {
 		for _, m := range []framework.Method{framework.MAGMA{Cycle: c}, framework.Classic{Cycle: c, CoarseRule: eager}, framework.MISTA{Cycle: c, CoarseRule: eager}} {
-			cycles := 0
+			cycles, least := 0, math.Inf(1)
 			count := framework.RecorderFunc(func(e framework.Event) {
 				if e.Kind == framework.KindSolve {
 					cycles++
@@ -87,16 +88,15 @@ func TestCycleAllocatesNothing(t *testing.T) {
 						must(it.Advance(t.Context(), x, framework.Request{Iterations: 1, Objective: l.Eval(nil, x) + l.Term().Value(x)}))
 					}
 				}
-				// Pools, the runtime's caches and the first plain step allocate now and then, so take the least.
-				least := testing.AllocsPerRun(1, throughCycle)
-				for tries := 0; least > 0 && tries < 15; tries++ {
-					least = min(least, testing.AllocsPerRun(1, throughCycle))
-				}
-				if least > 0 {
-					t.Errorf("%T on %T: %v allocations in a cycle", m, l, least)
-				}
+				least = min(least, testing.AllocsPerRun(1, throughCycle))
 			}
-			solve(t, l, probed{m, probe}, framework.Settings{Recorder: count}, framework.Interrupted)
+			// Pools and the runtime's caches allocate now and then, so take the least of some solves.
+			for tries := 0; least > 0 && tries < 20; tries++ {
+				solve(t, l, probed{m, probe}, framework.Settings{Recorder: count}, framework.Interrupted)
+			}
+			if least > 0 {
+				t.Errorf("%T on %T: %v allocations in a cycle", m, l, least)
+			}
 		}
 	}
 }
