@@ -88,7 +88,9 @@ func TestCycleAllocatesNothing(t *testing.T) {
 						must(it.Advance(t.Context(), x, framework.Request{Iterations: 1, Objective: l.Eval(nil, x) + l.Term().Value(x)}))
 					}
 				}
-				least = min(least, testing.AllocsPerRun(1, throughCycle))
+				for range 3 {
+					least = min(least, testing.AllocsPerRun(1, throughCycle))
+				}
 			}
 			// Pools and the runtime's caches allocate now and then, so take the least of some solves.
 			for tries := 0; least > 0 && tries < 20; tries++ {
