@@ -15,7 +15,7 @@ type schedule struct {
 	misses int // recent overdrafts
 	credit int // cycles that may still pay by their objective alone
 
-	lastGain float64 // of the last cycle in this burst
+	lastGain float64 // of the last cycle
 
 	// A certificate, or a second test, under its target has halved.
 	target, secondTarget float64
@@ -63,8 +63,10 @@ func (s *schedule) interest() float64 { return min(leastInterest+float64(s.misse
 func (s *schedule) afterCycle(work float64, o outcome, stepGain func() float64) (paid bool) {
 	s.burst++
 	s.debt += work
-	// One poor cycle after a good one is usual while a model finds its damping.
-	gain := max(o.gain, s.lastGain)
+	gain := o.gain
+	if s.steps == 0 { // At first, a poor cycle after a good one is usual while a model finds its damping.
+		gain = max(gain, s.lastGain)
+	}
 	s.lastGain = o.gain
 	if s.halved(o) {
 		s.debt = max(0, s.debt-float64(max(halvingWorth, s.futile)))
@@ -88,7 +90,7 @@ func (s *schedule) afterCycle(work float64, o outcome, stepGain func() float64) 
 // afterSteps takes in some plain steps.
 func (s *schedule) afterSteps(steps int, o outcome) {
 	if s.burst > 0 {
-		s.burst, s.steps, s.gainOfSteps, s.lastGain = 0, 0, 0, 0
+		s.burst, s.steps, s.gainOfSteps = 0, 0, 0
 	}
 	s.steps += steps
 	s.gainOfSteps += o.gain

@@ -85,7 +85,7 @@ func TestOtherCycles(t *testing.T) {
 		"gradients": {13, func(m *framework.MAGMA) {
 			m.Model, m.Smoother, m.Solver = levels.Truncated{Plain: true}, smoothers.ProxGradient{}, smoothers.MFISTA{}
 		}},
-		"smoothed": {100, func(m *framework.MAGMA) {
+		"smoothed": {130, func(m *framework.MAGMA) {
 			m.Model, m.Smoother, m.Solver = levels.Smoothed{}, smoothers.ProxGradient{}, smoothers.MFISTA{}
 		}},
 	} {
