@@ -16,6 +16,12 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
+// The exit codes that docs/cli.md promises.
+const (
+	exitFailure  = 1
+	exitBadInput = 2
+)
+
 // TestMain installs this binary as magma, and beside it as a third party's plugin.
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){"magma": main, "magma-later": mainWithLaterFlags, "magma-plugin-toy": serveToy})

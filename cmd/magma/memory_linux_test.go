@@ -69,7 +69,7 @@ func TestWhatCannotFitIsRefused(t *testing.T) {
 		"accuracy --gallery gallery --resize 10000x10000",
 		"solve toy --size 100000000",
 	} {
-		if code, message := confined(t, fourGB, dir, line); code != int(exitBadInput) || !oneLine.MatchString(message) {
+		if code, message := confined(t, fourGB, dir, line); code != exitBadInput || !oneLine.MatchString(message) {
 			t.Errorf("magma %s: exit code %d and %.500q; want 2, and one line with both sizes", line, code, message)
 		}
 	}
@@ -99,12 +99,12 @@ func TestPathKeepsOnlyItsNonzeros(t *testing.T) {
 func TestRunningOutIsOneLine(t *testing.T) {
 	dir := hugeSamples(t)
 	oneLine := regexp.MustCompile(`^magma: .* ran out of memory: it needs more than the 4.1 GB that ulimit -v allows\n$`)
-	for line, want := range map[string]exitCode{
+	for line, want := range map[string]int{
 		"solve toy --fault hoard": exitFailure, // in the plugin
 		// The host's check passes, and then the vectors of a whole hierarchy do not fit.
 		"solve toy --size 50000000": exitBadInput,
 	} {
-		if code, message := confined(t, fourGB, dir, line); code != int(want) || !oneLine.MatchString(message) {
+		if code, message := confined(t, fourGB, dir, line); code != want || !oneLine.MatchString(message) {
 			t.Errorf("magma %s: exit code %d and %.500q; want %d and one line", line, code, message, want)
 		}
 	}

@@ -35,7 +35,7 @@ func TestOutputToFullDisk(t *testing.T) {
 		cmd, _, stderr := command(dir, strings.Fields(line)...)
 		cmd.Stdout = full
 		err := cmd.Run()
-		if cmd.ProcessState.ExitCode() != int(exitBadInput) || strings.Count(stderr.String(), "no space left on device") != 1 {
+		if cmd.ProcessState.ExitCode() != exitBadInput || strings.Count(stderr.String(), "no space left on device") != 1 {
 			t.Errorf("magma %s: %v, with the message %q; want exit code 2 and the cause, once", line, err, stderr)
 		}
 	}

@@ -24,7 +24,12 @@ func namesOf(t *testing.T, magma string) []string {
 	dir := t.TempDir()
 	names := flagsUnder(t, magma, dir)
 	stdout, _ := outputOf(t, magma, dir, nil, "plugin", "list", "--json")
-	var list listing
+	var list struct {
+		Parts []struct {
+			Kind, Name string
+			Params     []struct{ Name, Type string } `json:"parameters"`
+		}
+	}
 	mustSucceed(t, json.Unmarshal(stdout, &list))
 	for _, p := range list.Parts {
 		names = append(names, fmt.Sprintf("%s %s", p.Kind, p.Name))

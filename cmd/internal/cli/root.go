@@ -1,4 +1,4 @@
-package main
+package cli
 
 import (
 	"context"
@@ -28,11 +28,14 @@ type app struct {
 	addProblem map[*cobra.Command]func(host.Part)
 }
 
-func execute(ctx context.Context, args []string) error {
+func (p Program) execute(ctx context.Context, args []string) error {
 	a := &app{began: time.Now(), addProblem: map[*cobra.Command]func(host.Part){}}
 	a.logger = hclog.New(&hclog.LoggerOptions{Level: hclog.Warn, Output: os.Stderr})
 	a.catalog = host.NewCatalog(host.Config{Logger: a.logger})
 	root := a.root()
+	if p.Adjust != nil {
+		p.Adjust(root)
+	}
 	if err := a.addProblems(ctx, root, args); err != nil {
 		return err
 	}
