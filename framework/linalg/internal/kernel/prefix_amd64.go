@@ -2,13 +2,15 @@
 
 package kernel
 
-import (
-	"unsafe"
+import "golang.org/x/sys/cpu"
 
-	"golang.org/x/sys/cpu"
+const (
+	avx2 = plain + 1 + iota
+	avx512
+	vnni // AVX-512 with its byte products
 )
 
-// Each function here runs assembly on whole registers and returns where it stopped.
+var setNames = [...]string{plain: "Go", avx2: "AVX2", avx512: "AVX-512", vnni: "AVX-512 VNNI"}
 
 func detect() set {
 	switch x := &cpu.X86; {
@@ -23,19 +25,7 @@ func detect() set {
 	return plain
 }
 
-// whole returns the end of the longest range from `from` whose length is a
-// multiple of step, a power of two.
-func whole(from, to, step int) int {
-	if inUse == plain {
-		return from
-	}
-	return from + (to-from)&^(step-1)
-}
-
-func isByte[T Element]() bool { return SizeOf[T]() == 1 }
-
-// cast names the element type of lines, once isByte has told it.
-func cast[To, From any](lines *From) *To { return (*To)(unsafe.Pointer(lines)) }
+// Each function below runs assembly on whole registers and returns where it stopped.
 
 func dotPrefix(a, b []float64) (float64, int) {
 	var sum [4]float64

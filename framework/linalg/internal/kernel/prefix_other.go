@@ -1,6 +1,8 @@
-//go:build !amd64 || noasm
+//go:build !(amd64 || arm64) || noasm
 
 package kernel
+
+var setNames = [...]string{plain: "Go"}
 
 func detect() set { return plain }
 

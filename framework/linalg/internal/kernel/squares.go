@@ -4,14 +4,16 @@ package kernel
 func AddSquares[T Element](dst []float64, x []T) {
 	x = x[:len(dst)]
 	for i := addSquaresPrefix(dst, x); i < len(dst); i++ {
-		dst[i] += float64(x[i]) * float64(x[i])
+		v := asFloat(x[i])
+		dst[i] += v * v
 	}
 }
 
 // SumOfSquares returns the sum of the squares of x. For bytes it is exact.
 func SumOfSquares[T Element](x []T) (total float64) {
-	if floats, ok := any(&x).(*[]float64); ok {
-		return Dot(*floats, *floats)
+	if !isByte[T]() {
+		floats := *cast[[]float64](&x)
+		return Dot(floats, floats)
 	}
 	lines := [4][]T{x, x, x, x}
 	var sum [3][4]float64

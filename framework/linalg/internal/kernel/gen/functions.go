@@ -1,3 +1,5 @@
+// The methods here are described with their constants, in package series.
+
 package main
 
 import (
@@ -6,6 +8,8 @@ import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
+
+	"github.com/magma-opt/magma/framework/linalg/internal/kernel/gen/series"
 )
 
 // constants is a table of float64 in read-only memory.
@@ -22,31 +26,23 @@ func (c *constants) add(v float64) Mem {
 	return c.table.Offset(c.size - 8)
 }
 
-// series holds the constants of exp and log1p, which both instruction sets share.
-type series struct {
+// seriesTable holds the constants of exp and log1p, which both instruction sets share.
+type seriesTable struct {
 	low, high, log2e, halfLog2e, ln2High, ln2Low, rounder, two Mem
 	exp, atanh                                                 []Mem // from the highest power
 }
 
-func newSeries() *series {
-	const (
-		expTerms   = 14 // the next is under 1e-17, for |r| <= ln(2)/2
-		atanhTerms = 17 // the same, for s <= 1/3
-		// The first has so few bits that its product with an exponent is exact.
-		ln2High, ln2Low = 0x1.62e42feep-1, 0x1.a39ef35793c76p-33
-		// Adding this rounds to an integer n, and leaves n + 1023 in the low bits.
-		rounder = 0x1.8p52 + 1023
-	)
+func newSeries() *seriesTable {
 	c := newConstants("series")
-	s := &series{
-		low: c.add(-800), high: c.add(800), log2e: c.add(math.Log2E), halfLog2e: c.add(math.Log2E / 2),
-		ln2High: c.add(ln2High), ln2Low: c.add(ln2Low), rounder: c.add(rounder), two: c.add(2),
+	s := &seriesTable{
+		low: c.add(-series.Limit), high: c.add(series.Limit), log2e: c.add(math.Log2E), halfLog2e: c.add(math.Log2E / 2),
+		ln2High: c.add(series.Ln2High), ln2Low: c.add(series.Ln2Low), rounder: c.add(series.Rounder), two: c.add(2),
 	}
-	for k := expTerms - 1; k >= 0; k-- {
-		s.exp = append(s.exp, c.add(1/math.Round(math.Gamma(float64(k+1)))))
+	for _, coefficient := range series.Exp() {
+		s.exp = append(s.exp, c.add(coefficient))
 	}
-	for k := atanhTerms - 1; k >= 0; k-- {
-		s.atanh = append(s.atanh, c.add(2/float64(2*k+1)))
+	for _, coefficient := range series.Atanh() {
+		s.atanh = append(s.atanh, c.add(coefficient))
 	}
 	return s
 }
@@ -80,9 +76,7 @@ func (t target) entrywise(name string, f func(x reg.VecVirtual) reg.VecVirtual) 
 	end()
 }
 
-// exp writes x as n ln(2) + r, and sums Taylor's series in r. It multiplies by 2^n in
-// two halves, so that the result overflows and underflows as it should.
-func (t target) exp(s *series) {
+func (t target) exp(s *seriesTable) {
 	t.entrywise("exp", func(x reg.VecVirtual) reg.VecVirtual {
 		VMAXPD(x, t.constant(s.low), x) // In this order, a NaN stays one.
 		VMINPD(x, t.constant(s.high), x)
@@ -96,15 +90,14 @@ func (t target) exp(s *series) {
 		VFNMADD231PD(t.constant(s.ln2Low), n, x)
 		result := t.polynomial(s.exp, x)
 		for _, power := range []reg.VecVirtual{first, second} {
-			VPSLLQ(U8(52), power, power)
+			VPSLLQ(U8(series.FractionBits), power, power)
 			VMULPD(power, result, result)
 		}
 		return result
 	})
 }
 
-// log1p is 2 atanh(s) for s = x/(2 + x), by its series.
-func (t target) log1p(s *series) {
+func (t target) log1p(s *seriesTable) {
 	t.entrywise("log1p", func(x reg.VecVirtual) reg.VecVirtual {
 		square := t.constant(s.two)
 		VADDPD(x, square, square)

@@ -1,5 +1,5 @@
-// Command gen writes the assembly of package kernel. It is a module of its
-// own so that avo stays out of the main one.
+// Command gen writes the amd64 assembly of package kernel. It is a module of
+// its own so that avo stays out of the main one.
 package main
 
 import (
