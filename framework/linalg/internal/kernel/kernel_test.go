@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"testing"
 )
@@ -34,6 +35,17 @@ func eachSet(t *testing.T, test func(*testing.T)) {
 	defer func() { inUse = best }()
 	for inUse = plain; inUse <= best; inUse++ {
 		t.Run(Name(), test)
+	}
+}
+
+// A fault in detect would otherwise only leave a set untested.
+func TestDetection(t *testing.T) {
+	want := os.Getenv("MAGMA_TEST_KERNELS")
+	if want == "" {
+		t.Skip("MAGMA_TEST_KERNELS does not name this processor's instruction set")
+	}
+	if Name() != want {
+		t.Fatalf("the kernels are %s, want %s", Name(), want)
 	}
 }
 

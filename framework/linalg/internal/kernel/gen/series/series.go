@@ -8,9 +8,10 @@ const (
 	Limit = 800
 
 	// Ln2High and Ln2Low sum to ln(2). The first has so few bits that its product with n is exact.
-	Ln2High, Ln2Low = 0x1.62e42feep-1, 0x1.a39ef35793c76p-33
+	Ln2High = 0x1.62e42feep-1
+	Ln2Low  = 0x1.a39ef35793c76p-33
 
-	// Rounder, when added, rounds to an integer n and leaves n + 1023 in the low bits.
+	// Rounder is added to round to an integer n. It leaves n + 1023 in the low bits.
 	// A shift by FractionBits then gives 2^n.
 	Rounder = 0x1.8p52 + 1023
 
