@@ -44,7 +44,8 @@ func (Box) Curvature(mu float64) float64 { return 1 / mu }
 func distance(grad, x []float64, mu float64, clamp func(i int, v float64) float64) (sum float64) {
 	for i, v := range x {
 		outside := v - clamp(i, v)
-		if sum += outside * outside; grad != nil {
+		sum += outside * outside
+		if grad != nil {
 			grad[i] += outside / mu
 		}
 	}

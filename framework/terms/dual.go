@@ -26,7 +26,7 @@ func (p Penalty) Conjugate(v []float64) (sum float64) {
 	}
 	for k, group := range p.Groups {
 		if excess := p.groupPull(v, 1, group) - p.GroupWeight(k); excess > 0 {
-			sum += excess * excess / (2 * p.L2.at(group[0], 0))
+			sum += excess * excess / (2 * p.groupL2(group))
 		}
 	}
 	return sum
@@ -74,7 +74,7 @@ func (p *Penalty) Scores(dst, grad []float64) {
 	}
 	shared := make([]float64, len(p.Groups))
 	for k, group := range p.Groups {
-		shared[k] = p.groupPull(grad, -1, group) / max(p.GroupWeight(k), Weightless)
+		shared[k] = ratio(p.groupPull(grad, -1, group), p.GroupWeight(k))
 	}
 	s, varies := p.At(0), p.varies()
 	for j, g := range grad {
@@ -99,6 +99,7 @@ func (p *Penalty) Scores(dst, grad []float64) {
 	}
 }
 
+// ratio returns a score.
 func ratio(pull, hold float64) float64 { return pull / max(hold, Weightless) }
 
 // Gauge returns the least factor by which -grad must be divided for the conjugate to
@@ -110,11 +111,12 @@ func (p *Penalty) Gauge(grad []float64, weightless func(j int)) (gauge float64) 
 	}
 	grouped := p.grouped(len(grad))
 	for k, group := range p.Groups {
+		weight := p.GroupWeight(k)
 		for _, j := range group {
-			grouped[j] = p.GroupWeight(k) > 0
+			grouped[j] = weight > 0
 		}
-		if len(group) > 0 && p.GroupWeight(k) > 0 && p.L2.at(group[0], 0) == 0 {
-			gauge = max(gauge, p.groupPull(grad, -1, group)/p.GroupWeight(k))
+		if len(group) > 0 && weight > 0 && p.groupL2(group) == 0 {
+			gauge = max(gauge, p.groupPull(grad, -1, group)/weight)
 		}
 	}
 	s, varies := p.At(0), p.varies()
@@ -126,8 +128,10 @@ func (p *Penalty) Gauge(grad []float64, weightless func(j int)) (gauge float64) 
 		if g > 0 {
 			bound, hold = s.Lower, s.L1-s.Slope
 		}
+		alwaysFinite := g == 0 || s.L2 > 0 || !math.IsInf(bound, 0)
+		inGroup := grouped != nil && grouped[j]
 		switch {
-		case g == 0 || s.L2 > 0 || !math.IsInf(bound, 0) || grouped != nil && grouped[j]:
+		case alwaysFinite || inGroup:
 		case hold > 0:
 			gauge = max(gauge, math.Abs(g)/hold)
 		default:

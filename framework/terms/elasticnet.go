@@ -10,7 +10,8 @@ func (g ElasticNet) Value(x []float64) float64 { return g.L1*norm1(x) + g.L2/2*l
 
 // Prox implements framework.Term.
 func (g ElasticNet) Prox(dst, v []float64, step float64) {
-	t, scale := step*g.L1, 1/(1+step*g.L2)
+	t := step * g.L1
+	scale := 1 / (1 + step*g.L2)
 	for i, u := range v {
 		dst[i] = scale * Shrink(u, t)
 	}
@@ -21,7 +22,7 @@ func (g ElasticNet) Smoothed(grad, x []float64, mu float64) float64 {
 	if grad != nil {
 		linalg.Axpy(grad[:len(x)], g.L2, x)
 	}
-	return L1{g.L1}.Smoothed(grad, x, mu) + g.L2/2*linalg.Dot(x, x)
+	return L1{Lambda: g.L1}.Smoothed(grad, x, mu) + g.L2/2*linalg.Dot(x, x)
 }
 
 // Curvature implements framework.Smoothable.

@@ -34,9 +34,12 @@ type bend struct {
 // Set makes f the face of p at x, where the smooth part has the given gradient.
 func (f *Face) Set(p *Penalty, x, grad []float64) {
 	n := len(x)
-	f.x, f.bends = append(f.x[:0], x...), f.bends[:0]
-	f.Slope, f.Curvature = linalg.Resize(f.Slope, n), linalg.Resize(f.Curvature, n)
-	f.Lower, f.Upper = linalg.Resize(f.Lower, n), linalg.Resize(f.Upper, n)
+	f.x = append(f.x[:0], x...)
+	f.bends = f.bends[:0]
+	f.Slope = linalg.Resize(f.Slope, n)
+	f.Curvature = linalg.Resize(f.Curvature, n)
+	f.Lower = linalg.Resize(f.Lower, n)
+	f.Upper = linalg.Resize(f.Upper, n)
 	s, varies := p.At(0), p.varies()
 	for j, g := range grad[:n] {
 		if varies {
@@ -53,7 +56,8 @@ func (f *Face) Set(p *Penalty, x, grad []float64) {
 
 func (f *Face) setVariable(j int, s *Scalar, slope float64) {
 	v := f.x[j]
-	f.Slope[j], f.Curvature[j] = s.Violation(v, slope), s.L2
+	f.Slope[j] = s.Violation(v, slope)
+	f.Curvature[j] = s.L2
 	if f.Slope[j] == 0 && s.AtKink(v) {
 		f.Hold(j)
 		return
@@ -88,7 +92,11 @@ func (f *Face) setGroup(p *Penalty, group []int, weight float64, grad []float64)
 }
 
 // Hold takes variable j off the face.
-func (f *Face) Hold(j int) { f.Slope[j], f.Lower[j], f.Upper[j] = 0, f.x[j], f.x[j] }
+func (f *Face) Hold(j int) {
+	f.Slope[j] = 0
+	f.Lower[j] = f.x[j]
+	f.Upper[j] = f.x[j]
+}
 
 // IsHeld reports whether variable j is off the face.
 func (f *Face) IsHeld(j int) bool { return f.Lower[j] == f.Upper[j] }
@@ -97,10 +105,7 @@ func (f *Face) IsHeld(j int) bool { return f.Lower[j] == f.Upper[j] }
 // of dst that are held.
 func (f *Face) AddHessian(dst, v []float64) {
 	for _, b := range f.bends {
-		along := 0.0
-		for _, j := range b.group {
-			along += f.x[j] * v[j]
-		}
+		along := groupDot(f.x, v, b.group)
 		for _, j := range b.group {
 			dst[j] -= b.stiffness * (along / b.norm) * (f.x[j] / b.norm)
 		}
@@ -116,9 +121,10 @@ func (f *Face) AddHessian(dst, v []float64) {
 // Move sets dst to the point of the face that a step of t d leads to. A variable
 // stops at the end of its piece, and a group that has passed through 0 stops there.
 func (f *Face) Move(dst []float64, t float64, d []float64) {
+	const miss = 0x1p-50 // A step that is meant to reach an end may miss it by a few roundings.
 	for j, v := range f.x {
-		// A step that is meant to reach an end may miss it by rounding.
-		to, rounding := v+t*d[j], 0x1p-50*math.Abs(t*d[j])
+		to := v + t*d[j]
+		rounding := miss * math.Abs(t*d[j])
 		switch {
 		case to-rounding <= f.Lower[j]:
 			to = f.Lower[j]
@@ -128,12 +134,9 @@ func (f *Face) Move(dst []float64, t float64, d []float64) {
 		dst[j] = to
 	}
 	for _, b := range f.bends {
-		along := 0.0
-		for _, j := range b.group {
-			along += f.x[j] * dst[j]
-		}
-		for _, j := range b.group {
-			if along <= 0 {
+		passedZero := groupDot(f.x, dst, b.group) <= 0
+		if passedZero {
+			for _, j := range b.group {
 				dst[j] = 0
 			}
 		}

@@ -19,6 +19,14 @@ func root(x []float64, group []int, mu float64) float64 {
 	return math.Sqrt(sum)
 }
 
+// groupDot returns the inner product of x and y on a group.
+func groupDot(x, y []float64, group []int) (sum float64) {
+	for _, i := range group {
+		sum += x[i] * y[i]
+	}
+	return sum
+}
+
 // Value implements framework.Term.
 func (g GroupL2) Value(x []float64) float64 { return g.Smoothed(nil, x, 0) }
 
@@ -45,7 +53,8 @@ func shrinkGroup(x []float64, group []int, distance float64) {
 func (g GroupL2) Smoothed(grad, x []float64, mu float64) (sum float64) {
 	for _, group := range g.Groups {
 		norm := root(x, group, mu)
-		if sum += norm; grad != nil {
+		sum += norm
+		if grad != nil {
 			for _, i := range group {
 				grad[i] += g.Lambda * x[i] / norm
 			}

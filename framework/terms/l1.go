@@ -10,12 +10,16 @@ func (g L1) Value(x []float64) float64 { return g.Lambda * norm1(x) }
 
 // norm1 sums by halves, to keep the rounding error of a long sum small.
 func norm1(x []float64) float64 {
-	if len(x) > 1024 {
+	const short = 1024 // Four running sums of a quarter of this each lose next to nothing.
+	if len(x) > short {
 		return norm1(x[:len(x)/2]) + norm1(x[len(x)/2:])
 	}
 	var a, b, c, d float64
 	for ; len(x) >= 4; x = x[4:] {
-		a, b, c, d = a+math.Abs(x[0]), b+math.Abs(x[1]), c+math.Abs(x[2]), d+math.Abs(x[3])
+		a += math.Abs(x[0])
+		b += math.Abs(x[1])
+		c += math.Abs(x[2])
+		d += math.Abs(x[3])
 	}
 	for _, v := range x {
 		a += math.Abs(v)
@@ -25,7 +29,8 @@ func norm1(x []float64) float64 {
 
 // Prox implements framework.Term.
 func (g L1) Prox(dst, v []float64, step float64) {
-	t, dst := step*g.Lambda, dst[:len(v)]
+	dst = dst[:len(v)]
+	t := step * g.Lambda
 	for i, u := range v {
 		dst[i] = Shrink(u, t)
 	}
@@ -38,11 +43,15 @@ func Shrink(v, t float64) float64 {
 	return math.Copysign((a+math.Abs(a))/2, v) + 0
 }
 
+// smoothAbs is |v| with its corner rounded to the width mu.
+func smoothAbs(v, mu float64) float64 { return math.Sqrt(mu*mu + v*v) }
+
 // Smoothed implements framework.Smoothable.
 func (g L1) Smoothed(grad, x []float64, mu float64) (sum float64) {
 	for i, v := range x {
-		root := math.Sqrt(mu*mu + v*v)
-		if sum += root; grad != nil {
+		root := smoothAbs(v, mu)
+		sum += root
+		if grad != nil {
 			grad[i] += g.Lambda * v / root
 		}
 	}

@@ -5,7 +5,7 @@ import (
 )
 
 // Penalty is the general stock term: the sum of a Scalar for each variable, and of
-// a weight times the 2-norm of each group. Every other stock term is a case of it.
+// a weight times the 2-norm of each group. Every stock term but Simplex is a case of it.
 //
 // Groups list their variables, and do not overlap. The variables of a group have no
 // L1, Slope or Center, share one L2, and have no bound other than 0.
@@ -53,6 +53,9 @@ func (p *Penalty) At(j int) Scalar {
 // GroupWeight returns the weight of group k.
 func (p *Penalty) GroupWeight(k int) float64 { return p.GroupWeights.at(k, 0) }
 
+// groupL2 returns the L2 that the variables of a group share. The group is not empty.
+func (p *Penalty) groupL2(group []int) float64 { return p.L2.at(group[0], 0) }
+
 // varies reports whether the variables have different parts. Loops ask for one only once if not.
 func (p *Penalty) varies() bool {
 	return max(len(p.L1), len(p.L2), len(p.Slope), len(p.Center), len(p.Lower), len(p.Upper)) > 1
@@ -89,11 +92,12 @@ func (p Penalty) Prox(dst, v []float64, step float64) {
 		if varies {
 			s = p.At(j)
 		}
-		dst[j] = s.Clamp(s.Center + Shrink(u-s.Center-step*s.Slope, step*s.L1)/(1+step*s.L2))
+		shrunk := Shrink(u-s.Center-step*s.Slope, step*s.L1)
+		dst[j] = s.Clamp(s.Center + shrunk/(1+step*s.L2))
 	}
 	for k, group := range p.Groups {
 		if len(group) > 0 {
-			shrinkGroup(dst, group, step*p.GroupWeight(k)/(1+step*p.L2.at(group[0], 0)))
+			shrinkGroup(dst, group, step*p.GroupWeight(k)/(1+step*p.groupL2(group)))
 		}
 	}
 }
@@ -123,7 +127,8 @@ func (p Penalty) Select(index []int, n int) Penalty {
 		for i, j := range group {
 			members[i] = place[j] - 1
 		}
-		chosen.Groups, chosen.GroupWeights = append(chosen.Groups, members), append(chosen.GroupWeights, p.GroupWeight(k))
+		chosen.Groups = append(chosen.Groups, members)
+		chosen.GroupWeights = append(chosen.GroupWeights, p.GroupWeight(k))
 	}
 	return chosen
 }
@@ -160,26 +165,33 @@ func (p *Penalty) Along(x, d []float64, t float64) (rise, slope, curvature float
 	for k, group := range p.Groups {
 		r, first, second := normAlong(x, d, group, t)
 		w := p.GroupWeight(k)
-		rise, slope, curvature = rise+w*r, slope+w*first, curvature+w*second
+		rise += w * r
+		slope += w * first
+		curvature += w * second
 	}
 	return rise, slope, curvature
 }
 
 // normAlong is Along for the norm of one group.
 func normAlong(x, d []float64, group []int, t float64) (rise, slope, curvature float64) {
-	var before, after, inner, moved, rate float64
+	var squareBefore, squareAfter float64
+	var squareRise float64 // their difference, without its cancellation
+	var inner, squareD float64
 	for _, j := range group {
 		to := x[j] + t*d[j]
-		before, after = before+x[j]*x[j], after+to*to
-		inner, moved, rate = inner+to*d[j], moved+(x[j]+to)*t*d[j], rate+d[j]*d[j]
+		squareBefore += x[j] * x[j]
+		squareAfter += to * to
+		squareRise += (x[j] + to) * t * d[j]
+		inner += to * d[j]
+		squareD += d[j] * d[j]
 	}
-	before, after = math.Sqrt(before), math.Sqrt(after)
+	before, after := math.Sqrt(squareBefore), math.Sqrt(squareAfter)
 	switch {
 	case after > 0:
 		slope = inner / after
-		return moved / (before + after), slope, max(0, rate-slope*slope) / after
+		return squareRise / (before + after), slope, max(0, squareD-slope*slope) / after
 	case t == 0:
-		return 0, math.Sqrt(rate), 0
+		return 0, math.Sqrt(squareD), 0
 	}
-	return -before, -math.Sqrt(rate), 0
+	return -before, -math.Sqrt(squareD), 0
 }

@@ -24,8 +24,9 @@ func (g WeightedL1) Prox(dst, v []float64, step float64) {
 // Smoothed implements framework.Smoothable.
 func (g WeightedL1) Smoothed(grad, x []float64, mu float64) (sum float64) {
 	for i, v := range x {
-		root := math.Sqrt(mu*mu + v*v)
-		if sum += g.Weights[i] * root; grad != nil {
+		root := smoothAbs(v, mu)
+		sum += g.Weights[i] * root
+		if grad != nil {
 			grad[i] += g.Weights[i] * v / root
 		}
 	}
