@@ -22,36 +22,64 @@ import (
 //
 // When L falls, k falls with its root, which keeps the invariant of the proof.
 // Where x would leave the domain of f, the method starts again from y.
-type AGM struct{}
-
-// Start implements Method.
-func (AGM) Start(_ context.Context, l Level, x []float64, _ Env) (Iterator, error) {
-	return &agm{level: l, step: NewProxStep(l), z: slices.Clone(x), x: NewVector(l), grad: NewVector(l), p: NewVector(l)}, nil
+//
+// A Mirrored term has the step of z taken in its own geometry. The bound is then
+// 4 L V(x_0, x*) / k^2, with L in the term's norm: on a simplex, V is at most log n.
+type AGM struct {
+	// Euclidean ignores the geometry of a Mirrored term.
+	Euclidean bool `param:"euclidean" help:"take Euclidean mirror steps even if the term has a geometry of its own"`
 }
 
+// Start implements Method.
+func (m AGM) Start(_ context.Context, l Level, x []float64, _ Env) (Iterator, error) {
+	a := &agm{level: l, step: NewProxStep(l), x: NewVector(l), grad: NewVector(l), p: NewVector(l)}
+	if term, ok := l.Term().(Mirrored); ok && !m.Euclidean {
+		a.momentum = newBregman(a, term, x)
+	} else {
+		a.momentum = &euclidean{agm: a, z: slices.Clone(x)}
+	}
+	return a, nil
+}
+
+// agm is the part of the method that is the same in any geometry.
 type agm struct {
-	level         Level
-	step          *ProxStep
-	k             float64
-	x, z, p, grad []float64
+	level    Level
+	step     *ProxStep
+	momentum momentum
+
+	x, grad []float64
+	fx      float64
+	p       []float64 // a candidate for the next y
+
+	objective float64 // at y
+	moved     bool    // y has changed in this call of Advance
+}
+
+// momentum is the sequence z, in one geometry.
+type momentum interface {
+	// lead comes before the gradient step. It sets x, and may improve y.
+	lead(y []float64) error
+	// follow comes after it, and ends the iteration.
+	follow()
 }
 
 func (a *agm) Advance(ctx context.Context, y []float64, r Request) (Progress, error) {
-	done, g := Progress{Unchanged: true}, a.level.Term()
+	done := Progress{Unchanged: true}
+	a.objective, a.moved = r.Objective, false
 	for done.Iterations < r.Iterations && ctx.Err() == nil {
-		fx := a.locate(y)
-		fp, distance, err := a.step.Take(a.p, nil, a.x, a.grad, fx)
+		if err := a.momentum.lead(y); err != nil {
+			return done, err
+		}
+		fp, distance, err := a.step.Take(a.p, nil, a.x, a.grad, a.fx)
 		if err != nil {
 			return done, err
 		}
-		done.Iterations, done.Mapping, done.Length = done.Iterations+1, 0, 1/a.step.L
-		after := fp + g.Value(a.p)
-		if NoWorse(a.level, y, a.p, r.Objective, after) {
-			copy(y, a.p)
-			r.Objective, done.Mapping, done.Unchanged = after, distance, false
+		kept := a.offer(y, fp)
+		done = Progress{Iterations: done.Iterations + 1, Length: 1 / a.step.L, Unchanged: !a.moved}
+		if kept {
+			done.Mapping = distance
 		}
-		mirror(a.z, g, (a.k+2)/(2*a.step.L), a.grad)
-		a.k = max(0, (a.k+2)*math.Sqrt(a.step.Relax())-1)
+		a.momentum.follow()
 		if distance < r.Mapping {
 			break
 		}
@@ -59,17 +87,46 @@ func (a *agm) Advance(ctx context.Context, y []float64, r Request) (Progress, er
 	return done, nil
 }
 
-// locate sets x and the gradient there, and returns f.
-func (a *agm) locate(y []float64) float64 {
-	couple(a.x, 2/(a.k+2), a.z, y)
-	f := a.level.Eval(a.grad, a.x)
-	if linalg.IsFinite(f) {
-		return f
+// locate sets x = t z + (1-t) y, with f and its gradient there.
+func (a *agm) locate(t float64, z, y []float64) {
+	couple(a.x, t, z, y)
+	a.fx = a.level.Eval(a.grad, a.x)
+}
+
+// offer moves y to p, where f is fp, if that is no worse.
+func (a *agm) offer(y []float64, fp float64) (kept bool) {
+	after := fp + a.level.Term().Value(a.p)
+	if !NoWorse(a.level, y, a.p, a.objective, after) {
+		return false
 	}
-	a.k = 0
-	copy(a.z, y)
-	copy(a.x, y)
-	return a.level.Eval(a.grad, a.x)
+	copy(y, a.p)
+	a.objective, a.moved = after, true
+	return true
+}
+
+// euclidean is the momentum for the distance |u - z|^2 / 2. It shares L with the gradient step.
+type euclidean struct {
+	*agm
+	k float64
+	z []float64
+}
+
+func (e *euclidean) lead(y []float64) error {
+	e.locate(2/(e.k+2), e.z, y)
+	if !linalg.IsFinite(e.fx) { // The momentum has left the domain of f.
+		e.k = 0
+		copy(e.z, y)
+		copy(e.x, y)
+		e.fx = e.level.Eval(e.grad, e.x)
+	}
+	return nil
+}
+
+func (e *euclidean) follow() {
+	alpha := (e.k + 2) / (2 * e.step.L)
+	proxGradient(e.z, e.level.Term(), e.z, alpha, e.grad)
+	fall := e.step.Relax()
+	e.k = max(0, (e.k+2)*math.Sqrt(fall)-1)
 }
 
 // couple sets x = t z + (1-t) y.
@@ -78,10 +135,4 @@ func couple(x []float64, t float64, z, y []float64) {
 	for i := range x {
 		x[i] = y[i] + t*(z[i]-y[i])
 	}
-}
-
-// mirror takes the mirror step for the Euclidean distance, in place.
-func mirror(z []float64, g Term, alpha float64, grad []float64) {
-	linalg.Axpy(z, -alpha, grad)
-	g.Prox(z, z, alpha)
 }

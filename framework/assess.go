@@ -21,24 +21,34 @@ type assessor struct {
 	leastSize float64
 }
 
-const mappingKind = "relative-gradient-mapping"
+// The certificates that are residuals.
+const (
+	mappingKind           = "relative-gradient-mapping"
+	projectedGradientKind = "relative-projected-gradient"
+)
 
 func (a *assessor) assess(x []float64) (Assessment, error) {
-	result, err := Assessment{}, errors.ErrUnsupported
-	if c, ok := a.level.(Certifier); ok {
-		result, err = c.Certify(x)
-	}
-	if errors.Is(err, errors.ErrUnsupported) {
-		result, err = a.byMapping(x)
-	}
+	result, err := a.certify(x)
 	switch {
 	case err != nil:
+		return result, err
 	case math.IsInf(result.Objective, -1):
-		err = fmt.Errorf("%w: the objective fell to -Inf", Unbounded)
+		return result, fmt.Errorf("%w: the objective fell to -Inf", Unbounded)
 	case !linalg.IsFinite(result.Objective) || math.IsNaN(result.Certificate.Value):
-		err = fmt.Errorf("%w: the objective is %v and the certificate %v", NumericalFailure, result.Objective, result.Certificate.Value)
+		return result, fmt.Errorf("%w: the objective is %v and the certificate %v", NumericalFailure, result.Objective, result.Certificate.Value)
 	}
-	return result, err
+	return result, nil
+}
+
+// certify asks the level, and goes by the mapping if it has no certificate.
+func (a *assessor) certify(x []float64) (Assessment, error) {
+	if own, ok := a.level.(Certifier); ok {
+		result, err := own.Certify(x)
+		if !errors.Is(err, errors.ErrUnsupported) {
+			return result, err
+		}
+	}
+	return a.byMapping(x)
 }
 
 func (a *assessor) byMapping(x []float64) (Assessment, error) {
@@ -84,24 +94,10 @@ func (a *assessor) stepGain(x []float64) float64 {
 
 // allocate makes the work space, which a level with a certificate may never need.
 func (a *assessor) allocate() {
-	if a.step == nil {
-		a.step, a.grad, a.p = NewProxStep(a.level), NewVector(a.level), NewVector(a.level)
+	if a.step != nil {
+		return
 	}
-}
-
-// rounding is the error to expect in an objective of this size.
-func rounding(objective float64) float64 { return 16 * 0x1p-52 * math.Abs(objective) }
-
-// NoWorse reports whether moving from one point to another, whose objectives
-// are given, does not raise F. Near the optimum F changes by the square of the
-// error and drowns in rounding, so a tie goes to the new point, and a Differ is
-// asked about a small rise.
-func NoWorse(l Level, from, to []float64, before, after float64) bool {
-	rise := after - before
-	if d, ok := l.(Differ); ok && rise > rounding(before) && rise < 1e-7*math.Abs(before) {
-		if exact, err := d.Difference(from, to); err == nil {
-			rise = exact
-		}
-	}
-	return rise <= rounding(before)
+	a.step = NewProxStep(a.level)
+	a.grad = NewVector(a.level)
+	a.p = NewVector(a.level)
 }

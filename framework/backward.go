@@ -39,26 +39,22 @@ func (a *assessor) sensitivity(x, size []float64) []float64 {
 		probes = 3    // One random change may cancel in a row, but several seldom do.
 		reach  = 1e-7 // far above rounding, and short enough for f to be quadratic
 	)
-	random, g := rand.New(rand.NewPCG(1, 1)), a.level.Term()
-	response, change, moved := make([]float64, len(x)), make([]float64, len(x)), make([]float64, len(x))
+	random := rand.New(rand.NewPCG(1, 1))
+	response := make([]float64, len(x))
 	for i, v := range a.grad {
 		response[i] = math.Abs(v)
 	}
+	change := make([]float64, len(x))
+	movedGrad := make([]float64, len(x))
 	for range probes {
 		for i := range change {
-			change[i] = reach * size[i] * math.Copysign(0.5+random.Float64(), random.Float64()-0.5)
+			change[i] = reach * size[i] * aboutUnit(random)
 		}
-		// A variable that its bound has stopped goes the other way.
-		move(a.level, a.p, x, 1, change)
-		for i, v := range a.p {
-			if v == x[i] {
-				a.p[i] -= change[i]
-			}
-		}
-		projectOn(g, a.p)
-		a.level.Eval(moved, a.p)
-		for i, v := range moved {
-			if rate := math.Abs(v-a.grad[i]) / reach; rate > response[i] && linalg.IsFinite(rate) {
+		a.nudge(x, change)
+		a.level.Eval(movedGrad, a.p)
+		for i, v := range movedGrad {
+			rate := math.Abs(v-a.grad[i]) / reach
+			if rate > response[i] && linalg.IsFinite(rate) {
 				response[i] = rate
 			}
 		}
@@ -66,26 +62,43 @@ func (a *assessor) sensitivity(x, size []float64) []float64 {
 	return response
 }
 
+// aboutUnit returns a number of either sign, whose size is from 1/2 to 3/2.
+func aboutUnit(random *rand.Rand) float64 {
+	size := 0.5 + random.Float64()
+	return math.Copysign(size, random.Float64()-0.5)
+}
+
+// nudge sets a.p to a feasible point near x + change. A variable that its bound
+// stops goes the other way.
+func (a *assessor) nudge(x, change []float64) {
+	move(a.level, a.p, x, 1, change)
+	for i, v := range a.p {
+		if v == x[i] {
+			a.p[i] -= change[i]
+		}
+	}
+	project(a.level, a.p)
+}
+
 // longestMove rounds the step lengths size/response to powers of 8, and takes
 // one prox for each power that occurs.
 func (a *assessor) longestMove(x, size, response []float64) (longest float64) {
-	const bits = 3
+	const bits = 3 // in a power of 8
+	// A variable that f ignores is left to g, which needs a long step to show it.
+	ownStep := func(i int) float64 { return min(size[i]/response[i], 1/smallestL) }
 	rows := map[int][]int{}
-	for i, r := range response {
-		// A variable that f ignores is left to g, which needs a long step to show it.
-		_, exponent := math.Frexp(min(size[i]/r, 1/smallestL))
+	for i := range response {
+		_, exponent := math.Frexp(ownStep(i))
 		power := int(math.Floor(float64(exponent) / bits))
 		rows[power] = append(rows[power], i)
 	}
 	for power, members := range rows {
 		step := math.Ldexp(1, bits*power)
-		copy(a.p, x)
-		linalg.Axpy(a.p, -step, a.grad)
-		a.level.Term().Prox(a.p, a.p, step)
+		proxGradient(a.p, a.level.Term(), x, step, a.grad)
 		for _, i := range members {
 			// Undo the rounding, as if the move were in proportion to the step.
-			exact := min(size[i]/response[i], 1/smallestL)
-			longest = max(longest, math.Abs(a.p[i]-x[i])*(exact/step)/size[i])
+			ownMove := math.Abs(a.p[i]-x[i]) * (ownStep(i) / step)
+			longest = max(longest, ownMove/size[i])
 		}
 	}
 	return longest

@@ -5,8 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
@@ -87,20 +85,19 @@ func (c *classic) restartFrom(y []float64) {
 func (c *classic) commit(y []float64, eta float64) {
 	alpha, eta := c.schedule(eta)
 	copy(y, c.p)
-	mirror(c.z, c.term, alpha, c.grad)
+	proxGradient(c.z, c.term, c.z, alpha, c.grad)
 	c.weight = alpha * alpha * eta
 }
 
 func (c *classic) gradient(y []float64) (distance float64, err error) {
-	// Testing L takes a second evaluation. The curvature of a quadratic is the same
-	// everywhere, so once L has held for a while it is only sampled: too low a value
-	// soon turns the steps towards the direction that shows it.
-	const probation, sampling = 16, 8
 	before := c.step.L
-	if c.held++; c.held > probation && c.held%sampling != 0 && linalg.IsFinite(c.f) && IsQuadratic(c.level) {
-		c.term.Prox(c.p, floats.AddScaledTo(c.p, c.x, -1/before, c.grad), 1/before)
-		distance = linalg.Norm(floats.SubTo(c.work, c.p, c.x))
-	} else if _, distance, err = c.step.Take(c.p, nil, c.x, c.grad, c.f); err != nil {
+	c.held++
+	if c.trustsL() {
+		distance = c.untestedStep()
+	} else {
+		_, distance, err = c.step.Take(c.p, nil, c.x, c.grad, c.f)
+	}
+	if err != nil {
 		return 0, err
 	}
 	if c.step.L != before {
@@ -111,6 +108,21 @@ func (c *classic) gradient(y []float64) (distance float64, err error) {
 	return distance, nil
 }
 
+// trustsL reports whether this step can do without a test of L, which takes a second
+// evaluation. The curvature of a quadratic is the same everywhere, so once L has held for
+// a while it is only sampled: too low a value soon turns the steps towards the direction
+// that shows it.
+func (c *classic) trustsL() bool {
+	const probation, sampling = 16, 8
+	return c.held > probation && c.held%sampling != 0 && linalg.IsFinite(c.f) && IsQuadratic(c.level)
+}
+
+// untestedStep sets p = prox(x), and returns how far that is from x.
+func (c *classic) untestedStep() float64 {
+	c.modelMinimum(c.p, c.step.L)
+	return c.distance(c.p, c.x)
+}
+
 func (c *classic) coarse(ctx context.Context, y []float64) (Progress, error) {
 	eta := c.step.L
 	if c.predicted < eta && !c.restart {
@@ -118,32 +130,44 @@ func (c *classic) coarse(ctx context.Context, y []float64) (Progress, error) {
 		c.couple(y, eta)
 	}
 	step, after, err := c.coarseStep(ctx)
-	if err == nil && eta < c.step.L && step.length > 0 && !(after <= c.demand(eta)) {
+	if err != nil {
+		return Progress{}, err
+	}
+	onPrediction := eta < c.step.L && step.length > 0
+	if onPrediction && !(after <= c.demand(eta)) {
 		c.finest.record(KindCorrection, c.x, correction{reason: "rejected: it fell short of the prediction"})
 		eta = c.step.L
 		c.couple(y, eta)
 		step, after, err = c.coarseStep(ctx)
-	}
-	if err != nil {
-		return Progress{}, err
+		if err != nil {
+			return Progress{}, err
+		}
 	}
 	done := c.settle(step, after, c.demand(eta))
-	switch c.predicted = math.Inf(1); {
+	c.predicted = math.Inf(1)
+	switch {
 	case done.Unchanged:
 	case c.restart:
 		copy(y, c.p)
 		c.restartFrom(y)
 	default:
-		// What the model promises goes as 1/eta, so eta could have been smaller
-		// by the factor by which the step beat it. Leave a margin.
-		const margin = 4
-		before := c.f + c.term.Value(c.x)
-		if guess := margin * c.step.L * (before - c.promise(c.step.L)) / (before - after); guess > 0 {
-			c.predicted = guess
-		}
+		c.predict(after)
 		c.commit(y, eta)
 	}
 	return done, nil
+}
+
+// predict sets eta for the next coarse step, given the objective after this one. What the
+// model promises goes as 1/eta, so eta could have been smaller by the factor by which the
+// step beat it.
+func (c *classic) predict(after float64) {
+	const margin = 4 // A step that falls short is done twice, so ask for much less.
+	before := c.f + c.term.Value(c.x)
+	promised := before - c.promise(c.step.L)
+	guess := margin * c.step.L * promised / (before - after)
+	if guess > 0 {
+		c.predicted = guess
+	}
 }
 
 // demand returns the objective that a step must reach to count with this eta.

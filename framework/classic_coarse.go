@@ -1,51 +1,12 @@
 package framework
 
 import (
-	"cmp"
 	"context"
-	"fmt"
-	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/magma-opt/magma/framework/linalg"
 )
-
-// CoarseRule says when Classic and MISTA take a coarse step from x, and how long
-// it is. With F_mu the smoothed objective, they try one if
-//
-//	|R grad F_mu(x)| > Kappa |R| |grad F_mu(x)|
-//
-// and either x has moved by Theta times its norm since the last one, or Kd
-// gradient steps have passed. Its length is the first of S0, S0 Tau, S0 Tau^2, ...
-// with F_mu(x + s d) <= F_mu(x) + C s <d, grad F_mu(x)>.
-//
-// Under a model that is not Smoothed, Kappa plays no part, and the line search is
-// that of the cycle.
-type CoarseRule struct {
-	Kappa float64 `param:"kappa" help:"share of the gradient that restriction must keep for a coarse step (default 0.8)"`
-	Theta float64 `param:"theta" help:"relative distance from the last coarse step that allows another (default 0.1)"`
-	Kd    int     `param:"kd" help:"gradient steps that allow another coarse step (default 30)"`
-	Tau   float64 `param:"tau" help:"factor by which the line search shortens a coarse step (default 0.95)"`
-	S0    float64 `param:"s0" help:"first length that the line search tries (default 10)"`
-	C     float64 `param:"c" help:"share of the predicted decrease that the line search demands (default 0.5)"`
-}
-
-// complete fills in the defaults and checks the ranges.
-func (r CoarseRule) complete() (CoarseRule, error) {
-	r = CoarseRule{cmp.Or(r.Kappa, 0.8), cmp.Or(r.Theta, 0.1), cmp.Or(r.Kd, 30), cmp.Or(r.Tau, 0.95), cmp.Or(r.S0, 10), cmp.Or(r.C, 0.5)}
-	inf := math.Inf(1)
-	for _, p := range []struct {
-		name         string
-		value, limit float64
-	}{{"kappa", r.Kappa, 1}, {"theta", r.Theta, inf}, {"kd", float64(r.Kd), inf}, {"tau", r.Tau, 1}, {"s0", r.S0, inf}, {"c", r.C, 1}} {
-		if !(p.value > 0 && p.value < p.limit) {
-			return r, fmt.Errorf("%s is %v; it must lie strictly between 0 and %v", p.name, p.value, p.limit)
-		}
-	}
-	return r, nil
-}
 
 // alternation is what Classic and MISTA share: from a point x, either a coarse
 // step or a gradient step to p.
@@ -64,10 +25,8 @@ type alternation struct {
 	mu         float64
 	smoothGrad []float64 // of F_mu at x
 
-	last  []float64 // x at the last coarse step; nil before the first
-	since int       // gradient steps after it
-	rest  int       // those still to take before the next test
-	wait  int       // the rest that followed the last failure
+	last   []float64 // x at the last coarse step; nil before the first
+	pacing pacing
 }
 
 func newAlternation(ctx context.Context, c Cycle, rule CoarseRule, l Level, env Env) (*alternation, error) {
@@ -95,7 +54,8 @@ func newAlternation(ctx context.Context, c Cycle, rule CoarseRule, l Level, env 
 
 // smoothGradient sets smoothGrad, and returns g_mu(x).
 func (a *alternation) smoothGradient() float64 {
-	if copy(a.smoothGrad, a.grad); a.smooth == nil {
+	copy(a.smoothGrad, a.grad)
+	if a.smooth == nil {
 		return 0
 	}
 	return a.smooth.Smoothed(a.smoothGrad, a.x, a.mu)
@@ -103,10 +63,7 @@ func (a *alternation) smoothGradient() float64 {
 
 // due reports whether to try a coarse step from x.
 func (a *alternation) due() bool {
-	if a.finest.next == nil || a.rest > 0 {
-		return false
-	}
-	if a.last != nil && a.since < a.Kd && linalg.Norm(floats.SubTo(a.work, a.x, a.last)) <= a.Theta*linalg.Norm(a.last) {
+	if a.finest.next == nil || a.pacing.rest > 0 || a.nearLast() {
 		return false
 	}
 	if a.mu == 0 {
@@ -116,9 +73,22 @@ func (a *alternation) due() bool {
 	if a.finest.sees(a.smoothGrad, a.Kappa) {
 		return true
 	}
-	// The test costs a good part of a step, so it thins out while it fails.
-	a.rest = min(1+a.since/16, a.Kd)
+	a.pacing.afterFailedTest(a.Kd)
 	return false
+}
+
+// nearLast reports whether the last coarse step is too recent, both in steps and in distance.
+func (a *alternation) nearLast() bool {
+	if a.last == nil || a.pacing.since >= a.Kd {
+		return false
+	}
+	return a.distance(a.x, a.last) <= a.Theta*linalg.Norm(a.last)
+}
+
+// distance returns |u - v|. It overwrites work.
+func (a *alternation) distance(u, v []float64) float64 {
+	floats.SubTo(a.work, u, v)
+	return linalg.Norm(a.work)
 }
 
 // coarseStep sets p to the end of a coarse step from x, and returns F there. A
@@ -126,7 +96,8 @@ func (a *alternation) due() bool {
 func (a *alternation) coarseStep(ctx context.Context) (c correction, after float64, err error) {
 	s := a.finest
 	s.visit(a.x)
-	if c, err = s.direction(ctx, a.x); err != nil || c.skipped {
+	c, err = s.direction(ctx, a.x)
+	if err != nil || c.skipped {
 		return c, 0, err
 	}
 	if a.smooth != nil {
@@ -145,63 +116,59 @@ func (a *alternation) coarseStep(ctx context.Context) (c correction, after float
 // armijo returns the length of the step along d, or 0. It overwrites p.
 func (a *alternation) armijo(d []float64) float64 {
 	gMu := a.smoothGradient()
-	slope, slopeF := linalg.Dot(a.smoothGrad, d), linalg.Dot(a.grad, d)
+	slope := linalg.Dot(a.smoothGrad, d)
 	if !(slope < 0) {
 		return 0
 	}
 	// Along a line a quadratic is known from one evaluation.
-	quadratic, curvature := IsQuadratic(a.level), 0.0
+	quadratic := IsQuadratic(a.level)
+	slopeF := linalg.Dot(a.grad, d)
+	curvature := 0.0
 	if quadratic {
-		a.level.Eval(a.work, floats.AddTo(a.p, a.x, d))
+		floats.AddTo(a.p, a.x, d)
+		a.level.Eval(a.work, a.p)
 		curvature = linalg.Dot(a.work, d) - slopeF
 	}
-	// F_mu is convex, so the lengths that pass form an interval, and bisection
-	// finds the one at which backtracking would stop.
-	length := func(j int) float64 { return a.S0 * math.Pow(a.Tau, float64(j)) }
-	trials := 1 + int(min(1<<30, math.Log(min(1, 1e-4/a.S0))/math.Log(a.Tau)))
-	j := sort.Search(trials, func(j int) bool {
-		s := length(j)
+	return a.firstLength(func(s float64) bool {
 		floats.AddScaledTo(a.p, a.x, s, d)
-		rise := s * (slopeF + s/2*curvature)
+		riseF := s * (slopeF + s/2*curvature)
 		if !quadratic {
-			rise = a.level.Eval(nil, a.p) - a.f
+			riseF = a.level.Eval(nil, a.p) - a.f
 		}
-		return rise+(a.smooth.Smoothed(nil, a.p, a.mu)-gMu) <= a.C*s*slope
+		riseG := a.smooth.Smoothed(nil, a.p, a.mu) - gMu
+		return riseF+riseG <= a.C*s*slope
 	})
-	if j == trials {
-		return 0
-	}
-	return length(j)
 }
 
-// promise returns the least value of the model of F at x with curvature eta,
+// modelMinimum sets u to the minimiser of the model of F at x with curvature eta,
 //
 //	f(x) + <grad f(x), u - x> + eta |u - x|^2 / 2 + g(u).
-//
-// With eta = L, a gradient step is sure to reach it.
-func (a *alternation) promise(eta float64) float64 {
-	u := floats.AddScaledTo(a.work, a.x, -1/eta, a.grad)
+func (a *alternation) modelMinimum(u []float64, eta float64) {
+	floats.AddScaledTo(u, a.x, -1/eta, a.grad)
 	a.term.Prox(u, u, 1/eta)
+}
+
+// promise returns the least value of that model. With eta = L, a gradient step is sure
+// to reach it.
+func (a *alternation) promise(eta float64) float64 {
+	u := a.work
+	a.modelMinimum(u, eta)
 	g := a.term.Value(u)
 	linalg.Axpy(u, -1, a.x)
 	return a.f + linalg.Dot(a.grad, u) + eta/2*linalg.Dot(u, u) + g
 }
 
-// settle closes a coarse step, and keeps it if it made good the promise. After
-// a failure it lets ever more gradient steps pass, since near a solution the
-// smoothed problem has nothing more to say about the true one.
+// settle closes a coarse step, and keeps it if it made good the promise.
 func (a *alternation) settle(c correction, after, promise float64) Progress {
 	if c.length > 0 && !(after <= promise) {
 		c = correction{reason: "rejected: a gradient step does better"}
 	}
 	a.finest.record(KindCorrection, a.x, c)
-	a.last, a.since = append(a.last[:0], a.x...), 0
+	a.last = append(a.last[:0], a.x...)
+	a.pacing.afterCoarseStep(c.length != 0)
 	if c.length == 0 {
-		a.wait = min(max(2*a.wait, 4), 1<<20)
-		a.rest = a.wait
-		return Progress{kind: KindCycle, Unchanged: true, reason: c.reason}
+		return unchanged(KindCycle, c.reason)
 	}
-	a.wait /= 2
 	a.finest.mon.result.Accepted++
 	return Progress{kind: KindCycle, Iterations: 1, Length: c.length}
 }
@@ -233,15 +200,18 @@ func (a *alternating) Advance(ctx context.Context, y []float64, r Request) (done
 			break
 		}
 		if a.pending {
-			mon := a.finest.mon
-			a.pending, mon.result.Iterations, mon.result.Tried = false, mon.done+1, mon.result.Tried+1
+			a.pending = false
+			a.finest.mon.beginCycle()
 			return a.method.coarse(ctx, y)
 		}
-		if done.Mapping, err = a.method.gradient(y); err != nil {
+		done.Mapping, err = a.method.gradient(y)
+		if err != nil {
 			return done, err
 		}
-		a.since, a.rest = a.since+1, max(0, a.rest-1)
-		if done.Iterations, done.Length = done.Iterations+1, 1/a.step.L; done.Mapping < r.Mapping {
+		a.pacing.afterGradientStep()
+		done.Iterations++
+		done.Length = 1 / a.step.L
+		if done.Mapping < r.Mapping {
 			break
 		}
 	}

@@ -36,6 +36,18 @@ type Smoothable interface {
 	Curvature(mu float64) float64
 }
 
+// Mirrored is a Term with a distance-generating function w of its own: one that is
+// strongly convex on the domain of g, in a norm that suits that domain better than the
+// Euclidean one. AGM and MAGMA then measure their mirror steps by its Bregman divergence,
+//
+//	V(z, u) = w(u) - w(z) - <grad w(z), u - z>.
+type Mirrored interface {
+	Term
+	// Mirror sets dst to the minimiser of step (<grad, u> + g(u)) + V(z, u), and returns
+	// V(z, dst). z may be any point of the domain of g, and dst is another vector.
+	Mirror(dst, z, grad []float64, step float64) (divergence float64)
+}
+
 // Bounded is a Level that knows a Lipschitz constant of the gradient of f.
 // Without one, methods find their step by backtracking.
 type Bounded interface {

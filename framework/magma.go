@@ -25,6 +25,8 @@ type MAGMA struct {
 	// Restart drops the momentum after each iteration with a cycle that paid.
 	// That often helps, and gives up the bound.
 	Restart bool `param:"restart" help:"drop the momentum after a coarse step"`
+	// Euclidean is that of AGM. A Coupling that is given must have it set too.
+	Euclidean bool
 	// Coupling is AGM, the default, or a proxy that runs AGM beside the data.
 	Coupling Method
 }
@@ -35,7 +37,7 @@ func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterat
 		return nil, fmt.Errorf("kappa is %v; it must lie between 0 and 1", m.Kappa)
 	}
 	if m.Coupling == nil {
-		m.Coupling = AGM{}
+		m.Coupling = AGM{Euclidean: m.Euclidean}
 	}
 	if m.Levels == 1 {
 		return m.Coupling.Start(ctx, l, x, env)
@@ -82,23 +84,23 @@ func (m *magma) Advance(ctx context.Context, y []float64, r Request) (Progress, 
 
 // cycle tries one cycle, and tells the schedule how it went.
 func (m *magma) cycle(ctx context.Context, y []float64) (Progress, error) {
-	result := &m.mon.result
-	result.Iterations = m.mon.done + 1
-	result.Tried++
-	before, workBefore := m.mon.current.Objective, m.finest.work()
+	m.mon.beginCycle()
+	before := m.mon.current.Objective
+	workBefore := m.finest.work()
 	copy(m.saved, y)
 	p, err := m.attempt(ctx, y)
 	if err != nil {
 		return p, err
 	}
 	if p.Length > 0 {
-		result.Accepted++
+		m.mon.result.Accepted++
 	}
 	if !m.mon.current.Certificate.IsProof() {
 		m.mon.stop.motion.follow(m.saved, y)
 	}
 	work := max(visitWork, m.finest.work()-workBefore)
-	paid := m.schedule.afterCycle(work, m.outcome(before), func() float64 { return m.mon.assessor.stepGain(y) })
+	stepGain := func() float64 { return m.mon.assessor.stepGain(y) }
+	paid := m.schedule.afterCycle(work, m.outcome(before), stepGain)
 	if paid && m.Restart {
 		m.agm, m.restarted = nil, true
 	}
@@ -114,7 +116,7 @@ func (m *magma) attempt(ctx context.Context, y []float64) (Progress, error) {
 		}
 		linalg.Axpy(a.p, -1, y)
 		if !m.finest.sees(a.p, m.Kappa) {
-			return Progress{kind: KindCycle, Unchanged: true, reason: "skipped: restriction keeps less than kappa of the gradient mapping"}, nil
+			return unchanged(KindCycle, "skipped: restriction keeps less than kappa of the gradient mapping"), nil
 		}
 	}
 	c, err := m.finest.cycle(ctx, y)
@@ -135,9 +137,9 @@ func (m *magma) keep(ctx context.Context, y []float64, p Progress, cycleErr erro
 	}
 	copy(y, m.saved)
 	if errors.Is(m.mon.explain(err), NumericalFailure) {
-		return Progress{kind: p.kind, Unchanged: true, reason: "rejected: the objective is not finite"}, nil
+		return unchanged(p.kind, "rejected: the objective is not finite"), nil
 	}
-	return Progress{kind: p.kind, Unchanged: true, reason: "rejected: the objective rose"}, err
+	return unchanged(p.kind, "rejected: the objective rose"), err
 }
 
 // outcome describes the iterate, given the objective before the last work.
@@ -149,12 +151,7 @@ func (m *magma) outcome(before float64) outcome {
 // couple takes plain steps.
 func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress, err error) {
 	if m.agm == nil {
-		z := y
-		if !m.restarted { // The bound is in terms of the first point, so z starts there.
-			z = m.saved
-			m.mon.settings.first(m.finest.level, z)
-		}
-		m.agm, err = m.Coupling.Start(ctx, m.finest.level, z, m.env)
+		m.agm, err = m.Coupling.Start(ctx, m.finest.level, m.firstZ(y), m.env)
 		if err != nil {
 			return p, err
 		}
@@ -169,4 +166,14 @@ func (m *magma) couple(ctx context.Context, y []float64, r Request) (p Progress,
 	}
 	m.schedule.afterSteps(p.Iterations, m.outcome(r.Objective))
 	return p, err
+}
+
+// firstZ returns where the momentum starts. The bound is in terms of the first point of the
+// solve, so it is that, unless the momentum has been dropped.
+func (m *magma) firstZ(y []float64) []float64 {
+	if m.restarted {
+		return y
+	}
+	m.mon.settings.first(m.finest.level, m.saved)
+	return m.saved
 }

@@ -49,3 +49,8 @@ type Progress struct {
 	reason   string
 	assessed bool // the monitor already has the assessment of x
 }
+
+// unchanged is the Progress of a step that was skipped or undone.
+func unchanged(kind EventKind, reason string) Progress {
+	return Progress{kind: kind, Unchanged: true, reason: reason}
+}

@@ -31,15 +31,18 @@ type mista struct {
 func (m *mista) locate(y []float64) {
 	if !m.located {
 		copy(m.x, y)
-		m.f, m.located = m.level.Eval(m.grad, m.x), true
+		m.f = m.level.Eval(m.grad, m.x)
+		m.located = true
 	}
 }
 
 func (m *mista) gradient(y []float64) (distance float64, err error) {
-	if m.f, distance, err = m.step.Take(m.p, m.gradP, m.x, m.grad, m.f); err != nil {
+	m.f, distance, err = m.step.Take(m.p, m.gradP, m.x, m.grad, m.f)
+	if err != nil {
 		return 0, err
 	}
-	m.x, m.p, m.grad, m.gradP = m.p, m.x, m.gradP, m.grad
+	m.x, m.p = m.p, m.x
+	m.grad, m.gradP = m.gradP, m.grad
 	copy(y, m.x)
 	m.step.Relax()
 	return distance, nil

@@ -28,30 +28,56 @@ type monitor struct {
 }
 
 func newMonitor(l Level, s Settings, x []float64) *monitor {
-	now, unknown := time.Now(), math.NaN()
-	m := &monitor{
-		level: l, settings: s, began: now, switched: now,
+	now := time.Now()
+	unknown := math.NaN()
+	return &monitor{
+		level:    l,
+		settings: s,
 		assessor: assessor{level: l, leastSize: s.Tolerance * linalg.MaxNorm(s.Start)},
-		stop:     stop{tolerance: s.Tolerance, doubt: unknown}, stall: newStallWatch(),
-		result: Result{X: slices.Clone(x), SecondTest: unknown, Tolerance: s.Tolerance, Levels: []LevelStats{{Dim: l.Dim()}}},
+		result: Result{
+			X:          slices.Clone(x),
+			Assessment: Assessment{Objective: unknown, Certificate: Certificate{Value: unknown}},
+			SecondTest: unknown,
+			Tolerance:  s.Tolerance,
+			Levels:     []LevelStats{{Dim: l.Dim()}},
+		},
+		stop:     stop{tolerance: s.Tolerance, doubt: unknown},
+		stall:    newStallWatch(),
+		began:    now,
+		switched: now,
 	}
-	m.result.Objective, m.result.Certificate.Value = unknown, unknown
-	return m
 }
 
+// request returns the bounds on the next call of Advance.
 func (m *monitor) request() Request {
-	r := Request{Iterations: min(1+m.done/8, 100, m.settings.MaxIterations-m.done), Objective: m.current.Objective}
-	if m.settings.EveryIteration {
-		r.Iterations = 1
-	}
+	r := Request{Iterations: m.runLength(), Objective: m.current.Objective}
 	if m.settings.StopOnMapping {
 		r.Mapping = m.settings.Tolerance
 	}
 	return r
 }
 
+// runLength returns the iterations to take before the next assessment, which costs about
+// as much as one of them.
+func (m *monitor) runLength() int {
+	const (
+		overrun    = 8   // A solve goes on for at most this part of its length too long.
+		longestRun = 100 // Assessments are then a hundredth of the work.
+	)
+	if m.settings.EveryIteration {
+		return 1
+	}
+	return min(1+m.done/overrun, longestRun, m.settings.MaxIterations-m.done)
+}
+
+// beginCycle counts a cycle on the finest level, and the iteration that it is part of.
+func (m *monitor) beginCycle() {
+	m.result.Iterations = m.done + 1
+	m.result.Tried++
+}
+
 // observe takes in the point that a call of Advance left.
-func (m *monitor) observe(x []float64, p Progress) (err error) {
+func (m *monitor) observe(x []float64, p Progress) error {
 	m.done += p.Iterations
 	m.result.Levels[0].Steps += p.Iterations
 	m.result.Iterations = max(m.result.Iterations, m.done)
@@ -61,16 +87,13 @@ func (m *monitor) observe(x []float64, p Progress) (err error) {
 		}
 	}
 	if m.settings.StopOnMapping {
-		if p.Mapping == 0 {
-			p.Mapping, err = m.assessor.mapping(x)
-		}
-		if err != nil {
+		if err := m.testMapping(x, p.Mapping); err != nil {
 			return err
 		}
-		m.stop.first = p.Mapping < m.settings.Tolerance
 	}
 	if m.stop.met() || m.beatsBest() {
-		m.result.Assessment, m.result.SecondTest = m.current, m.stop.second()
+		m.result.Assessment = m.current
+		m.result.SecondTest = m.stop.second()
 		copy(m.result.X, x)
 	}
 	m.stall.observe(m.done, m.current, m.stop.second())
@@ -78,6 +101,18 @@ func (m *monitor) observe(x []float64, p Progress) (err error) {
 		Kind: cmp.Or(p.kind, KindGradient), Dim: len(x), Objective: m.current.Objective, Certificate: m.current.Certificate.Value,
 		Length: p.Length, Reason: p.reason,
 	})
+	return nil
+}
+
+// testMapping applies the paper's stop to the mapping at x, which it measures if that is 0.
+func (m *monitor) testMapping(x []float64, mapping float64) (err error) {
+	if mapping == 0 {
+		mapping, err = m.assessor.mapping(x)
+		if err != nil {
+			return err
+		}
+	}
+	m.stop.first = mapping < m.settings.Tolerance
 	return nil
 }
 
@@ -92,7 +127,8 @@ func (m *monitor) assess(x []float64) error {
 
 // adopt is assess for a point whose assessment is known.
 func (m *monitor) adopt(x []float64, a Assessment) (err error) {
-	m.current, m.stop.doubt = a, math.NaN()
+	m.current = a
+	m.stop.doubt = math.NaN()
 	m.stop.first = a.Certificate.Value <= m.settings.Tolerance
 	if m.stop.first && !m.settings.StopOnMapping {
 		m.stop.doubt, err = m.assessor.doubt(x, a.Certificate)
@@ -103,8 +139,9 @@ func (m *monitor) adopt(x []float64, a Assessment) (err error) {
 // beatsBest ranks the iterate by its objective and, within rounding, by its tests.
 func (m *monitor) beatsBest() bool {
 	now, best := m.current, &m.result
-	if !(math.Abs(now.Objective-best.Objective) <= 100*rounding(best.Objective)) {
-		return !(now.Objective > best.Objective)
+	tied := math.Abs(now.Objective-best.Objective) <= noise(best.Objective)
+	if !tied {
+		return !(now.Objective > best.Objective) // The best is NaN at first.
 	}
 	if second := m.stop.second(); !math.IsNaN(second) && !math.IsNaN(best.SecondTest) {
 		return second < best.SecondTest
@@ -117,12 +154,19 @@ func (m *monitor) verdict() error {
 	switch {
 	case m.stop.met():
 		return Converged
-	case m.done == m.result.Iterations && max(m.done, m.result.Tried) >= m.settings.MaxIterations:
+	case m.atLimit():
 		return IterationLimit
 	case m.stall.stalled(m.done):
 		return Stalled
 	}
 	return nil
+}
+
+// atLimit reports whether the iterations or the cycles are used up. An iteration that is
+// under way may finish.
+func (m *monitor) atLimit() bool {
+	underWay := m.result.Iterations > m.done
+	return !underWay && max(m.done, m.result.Tried) >= m.settings.MaxIterations
 }
 
 // explain replaces the symptom of a failed remote level, a NaN, with its cause.
@@ -133,31 +177,41 @@ func (m *monitor) explain(err error) error {
 	return err
 }
 
+// finish closes the books on a solve that err has ended.
 func (m *monitor) finish(err error) *Result {
 	r := &m.result
-	if s, bare := err.(Status); bare { //nolint:errorlint // A wrapped status has a cause to report.
-		r.Status = s
-	} else {
-		r.Cause = m.explain(err)
-		if r.Status, _ = StatusOf(r.Cause); r.Status == "" || r.Status == Converged {
-			r.Status, r.Cause = NumericalFailure, fmt.Errorf("%w: %w", NumericalFailure, r.Cause)
-		}
-	}
+	r.Status, r.Cause = m.ending(err)
 	m.enter(0)
 	r.Elapsed = time.Since(m.began)
 	return r
+}
+
+// ending returns the status that err stands for, with its cause. Only the driver may say
+// Converged, so from a part that is a failure like any other.
+func (m *monitor) ending(err error) (status Status, cause error) {
+	if status, bare := err.(Status); bare { //nolint:errorlint // A wrapped status has a cause to report.
+		return status, nil
+	}
+	cause = m.explain(err)
+	status, _ = StatusOf(cause)
+	if status == "" || status == Converged {
+		return NumericalFailure, fmt.Errorf("%w: %w", NumericalFailure, cause)
+	}
+	return status, cause
 }
 
 // enter charges the time since the last switch, and runs the clock for depth.
 func (m *monitor) enter(depth int) {
 	now := time.Now()
 	m.result.Levels[m.depth].Time += now.Sub(m.switched)
-	m.switched, m.depth = now, depth
+	m.switched = now
+	m.depth = depth
 }
 
 func (m *monitor) record(e Event) {
 	if m.settings.Recorder != nil {
-		e.Iteration, e.Elapsed = m.result.Iterations, time.Since(m.began)
+		e.Iteration = m.result.Iterations
+		e.Elapsed = time.Since(m.began)
 		m.settings.Recorder.Record(e)
 	}
 }

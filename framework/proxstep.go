@@ -32,104 +32,97 @@ type ProxStep struct {
 // NewProxStep returns a ProxStep for l, at any size up to its present one.
 func NewProxStep(l Level) *ProxStep { return &ProxStep{level: l, d: make([]float64, l.Dim())} }
 
+// How a trial that fails raises L.
+const (
+	// It goes a little beyond the curvature that the trial met, within these factors.
+	curvatureMargin     = 1.1
+	leastRise, mostRise = 1.5, 100
+	// A step that leaves the domain of f shows no curvature.
+	domainRise = 4
+	// So many rises cover any scale.
+	proxTrials = 200
+)
+
 // Take sets p = prox(x - grad/L), given f and its gradient at x, for an L at
 // which the quadratic model bounds f at p. It returns f(p) and |p - x|. Unless
 // gradP is nil, it sets gradP to the gradient at p. A step that leaves the domain
 // of f is shortened.
 func (s *ProxStep) Take(p, gradP, x, grad []float64, fx float64) (fp, distance float64, err error) {
-	// Each trial multiplies L by 1.5 to 100, so these cover any scale.
-	const trials = 200
 	if !linalg.IsFinite(fx) {
 		return 0, 0, fmt.Errorf("%w: f is %v", NumericalFailure, fx)
 	}
 	if s.L == 0 {
 		s.L = s.firstGuess(p, x, grad, fx)
 	}
-	for range trials {
+	for range proxTrials {
 		t := s.try(p, gradP, x, grad, fx)
 		switch {
 		case !linalg.IsFinite(t.square):
 			return 0, 0, fmt.Errorf("%w: the gradient or the prox is not finite", NumericalFailure)
 		case !linalg.IsFinite(t.f):
-			s.raise(4 * s.L)
+			s.raise(domainRise * s.L)
 			continue
-		case t.underTangent():
+		case t.underTangent(s.L):
 			return 0, 0, fmt.Errorf("%w: f lies under one of its tangents; if f is convex, its gradient is wrong", NonConvex)
 		case t.vanished():
 			return s.accept(t, x, 0)
-		case t.underModel(-rounding(t.size)):
-			return s.accept(t, x, 2*(t.excess+rounding(t.size))/t.square)
+		case t.surelyWithin(t.room(s.L)):
+			return s.accept(t, x, t.mostCurvature())
 		}
 		// Values cannot settle it. Gradients differ in the first order, so they can.
-		curvature := linalg.Dot(s.change(p, gradP, grad), s.d) / t.square
-		if curvature <= s.L*(1+curvatureSlack) && (IsQuadratic(s.level) || t.underModel(valueSlack*t.size)) {
+		change := s.change(p, gradP, grad)
+		curvature := linalg.Dot(change, s.d) / t.square
+		if curvature <= s.L*(1+curvatureSlack) && t.maybeWithin(t.room(s.L), s.level) {
 			return s.accept(t, x, curvature)
 		}
-		next := 1.5 * s.L
-		if linalg.IsFinite(curvature) {
-			next = min(max(next, 1.1*curvature), 100*next)
-		}
-		s.raise(next)
+		s.raise(raised(s.L, curvature))
 	}
 	return 0, 0, fmt.Errorf("%w: no step is short enough for f to be finite and to follow its gradient", NumericalFailure)
 }
 
-// The relative errors that are put down to rounding, in the user's f as well as here.
-const (
-	curvatureSlack = 1e-6
-	valueSlack     = 1e-9
-	tangentSlack   = 1e-6
-)
-
-// trial is a step d from x to p, of length 1/L.
-type trial struct {
-	l, f            float64 // L, and f(p)
-	square, squareX float64 // |d|^2 and |x|^2
-	excess          float64 // of f(p) over the tangent at x
-	size            float64 // |f(x)| + |f(p)|
+// raised returns the L to try after one whose step met the given curvature.
+func raised(l, curvature float64) float64 {
+	least := leastRise * l
+	if !linalg.IsFinite(curvature) {
+		return least
+	}
+	return min(max(least, curvatureMargin*curvature), mostRise*least)
 }
 
 // try sets p, gradP and s.d.
 func (s *ProxStep) try(p, gradP, x, grad []float64, fx float64) trial {
-	copy(p, x)
-	linalg.Axpy(p, -1/s.L, grad)
-	s.level.Term().Prox(p, p, 1/s.L)
+	proxGradient(p, s.level.Term(), x, 1/s.L, grad)
 	s.d = append(s.d[:0], p...)
 	linalg.Axpy(s.d, -1, x)
 	fp := s.level.Eval(gradP, p)
-	return trial{
-		l: s.L, f: fp, square: linalg.Dot(s.d, s.d), squareX: linalg.Dot(x, x),
-		excess: fp - fx - linalg.Dot(grad, s.d), size: math.Abs(fp) + math.Abs(fx),
-	}
+	return newTrial(x, grad, s.d, fx, fp)
 }
 
-// shorterThan compares |d| with the given share of |x|.
-func (t trial) shorterThan(share float64) bool { return t.square <= share*share*t.squareX }
-
-// vanished reports whether the step is lost in the last few digits of x.
-func (t trial) vanished() bool { return t.shorterThan(1e-13) }
-
-// underTangent reports whether the step shows beyond doubt that f is not convex.
-func (t trial) underTangent() bool {
-	return t.excess < -tangentSlack*(t.size+t.l*t.square) && !t.shorterThan(tangentSlack)
+// proxGradient sets dst to the prox of x - step grad. dst may be x.
+func proxGradient(dst []float64, g Term, x []float64, step float64, grad []float64) {
+	copy(dst, x)
+	linalg.Axpy(dst, -step, grad)
+	g.Prox(dst, dst, step)
 }
-
-// underModel reports whether f(p) is at most the quadratic model plus slack.
-func (t trial) underModel(slack float64) bool { return t.excess <= t.l/2*t.square+slack }
 
 // change returns the gradient at p less grad. gradP is the former, or nil.
 func (s *ProxStep) change(p, gradP, grad []float64) []float64 {
 	s.spare = linalg.Resize(s.spare, len(p))
 	if gradP == nil {
 		s.level.Eval(s.spare, p)
+	} else {
+		copy(s.spare, gradP)
 	}
-	copy(s.spare, gradP)
 	linalg.Axpy(s.spare, -1, grad)
 	return s.spare
 }
 
-// firstGuess overwrites p.
+// firstGuess returns the level's bound, or else the curvature along the gradient. It overwrites p.
 func (s *ProxStep) firstGuess(p, x, grad []float64, fx float64) float64 {
+	const (
+		leastReach = 1e-4 // of |x|, for an f that happens to be near 0
+		margin     = 1.05 // so that the first step passes its test
+	)
 	if bound := LipschitzOf(s.level); bound > 0 && linalg.IsFinite(bound) {
 		return bound
 	}
@@ -138,13 +131,14 @@ func (s *ProxStep) firstGuess(p, x, grad []float64, fx float64) float64 {
 		return 1
 	}
 	// Probe as far as the tangent needs to reach zero, which is free of scale.
-	reach := max(math.Abs(fx)/slope, 1e-4*linalg.Norm(x))
+	reach := max(math.Abs(fx)/slope, leastReach*linalg.Norm(x))
 	if reach == 0 {
 		reach = 1
 	}
 	copy(p, x)
 	linalg.Axpy(p, -reach/slope, grad)
-	guess := 1.05 * linalg.Norm(s.change(p, nil, grad)) / reach
+	change := s.change(p, nil, grad)
+	guess := margin * linalg.Norm(change) / reach
 	if guess > 0 && linalg.IsFinite(guess) {
 		return guess
 	}

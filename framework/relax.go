@@ -29,42 +29,62 @@ func (s *ProxStep) Relax() float64 {
 		return 1
 	}
 	curvature := max(s.steepest, s.curvatureAt(s.from))
-	s.from, s.steps, s.steepest = s.from[:0], 0, 0
+	s.closeReview()
 	factor := max(relaxMargin*curvature/s.L, largestFall)
 	if !(factor <= worthwhileFall) {
-		s.patience = 2*s.patience + 1
+		s.waitLonger()
 		return 1
 	}
-	s.L, s.relaxed = factor*s.L, true
+	s.L *= factor
+	s.relaxed = true
 	return factor
 }
 
 func (s *ProxStep) raise(to float64) {
 	if s.relaxed {
-		s.patience = 2*s.patience + 1
+		s.waitLonger()
 	}
-	s.L, s.relaxed = to, false
-	s.from, s.steps, s.steepest = s.from[:0], 0, 0
+	s.L = to
+	s.relaxed = false
+	s.closeReview()
+}
+
+// waitLonger doubles the steps between two reviews.
+func (s *ProxStep) waitLonger() { s.patience = 2*s.patience + 1 }
+
+// closeReview forgets the steps so far.
+func (s *ProxStep) closeReview() {
+	s.from = s.from[:0]
+	s.steps = 0
+	s.steepest = 0
 }
 
 // accept ends Take, and keeps x if L is due for a review.
 func (s *ProxStep) accept(t trial, x []float64, curvature float64) (fp, distance float64, err error) {
 	s.steps++
 	s.steepest = max(s.steepest, curvature)
-	s.from = s.from[:0]
 	switch {
 	case s.steps <= s.patience:
-	case relaxMargin*s.steepest > worthwhileFall*s.L || s.L < smallestL || IsQuadratic(s.level):
-		s.steps, s.steepest = 0, 0
+		s.from = s.from[:0]
+	case s.cannotFall():
+		s.closeReview()
 	default:
-		s.from = append(s.from, x...)
+		s.from = append(s.from[:0], x...)
 	}
 	return t.f, math.Sqrt(t.square), nil
 }
 
+// cannotFall reports whether a review is sure to leave L as it is.
+func (s *ProxStep) cannotFall() bool {
+	return relaxMargin*s.steepest > worthwhileFall*s.L || s.L < smallestL || IsQuadratic(s.level)
+}
+
 // curvatureAt estimates the Lipschitz constant at x, within the domain of g.
 func (s *ProxStep) curvatureAt(x []float64) float64 {
-	const steps, share = 2, 1e-6
+	const (
+		steps = 2    // of the power iteration: enough to find a direction that is far steeper
+		share = 1e-6 // of x, for a difference of gradients that is both local and clear of rounding
+	)
 	reach := share * max(linalg.Norm(x), linalg.Norm(s.d))
 	if reach == 0 {
 		return math.Inf(1)
@@ -76,9 +96,10 @@ func (s *ProxStep) curvatureAt(x []float64) float64 {
 	s.spare = linalg.Resize(s.spare, 2*n)
 	grad, p := s.spare[:n], s.spare[n:]
 	s.level.Eval(grad, x)
-	return linalg.PowerIteration(s.d, steps, s.random, func(v []float64) {
+	changeAlong := func(v []float64) {
 		move(s.level, p, x, reach, v)
 		s.level.Eval(v, p)
 		linalg.Axpy(v, -1, grad)
-	}) / reach
+	}
+	return linalg.PowerIteration(s.d, steps, s.random, changeAlong) / reach
 }

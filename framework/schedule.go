@@ -28,7 +28,9 @@ type schedule struct {
 }
 
 const (
-	maxBurst  = 24 // cycles in one iteration; the bound needs its plain step now and then
+	// maxBurst is the cycles in one iteration. The bound needs its plain step now and then.
+	maxBurst = 24
+	// allowance is the debt that lets a model show its worth: a few cheap cycles.
 	allowance = 64
 	// Halving the certificate is worth this, or as many plain steps as have failed to.
 	halvingWorth = 16
@@ -68,17 +70,18 @@ func (s *schedule) afterCycle(work float64, o outcome, stepGain func() float64) 
 		gain = max(gain, s.lastGain)
 	}
 	s.lastGain = o.gain
-	if s.halved(o) {
+	paid = s.passTargets(o)
+	if paid {
 		s.debt = max(0, s.debt-float64(max(halvingWorth, s.futile)))
 		s.credit = maxCredit
 		s.misses /= 2
-		paid = true
 	}
 	if s.debt <= allowance {
 		return paid
 	}
 	lately := s.gainOfSteps / float64(max(1, s.steps))
-	if s.credit > 0 && gain > work*lately && gain > work*stepGain() {
+	beatsSteps := s.credit > 0 && gain > work*lately && gain > work*stepGain()
+	if beatsSteps {
 		s.debt = min(s.debt, allowance)
 		s.credit--
 		return true
@@ -89,25 +92,30 @@ func (s *schedule) afterCycle(work float64, o outcome, stepGain func() float64) 
 
 // afterSteps takes in some plain steps.
 func (s *schedule) afterSteps(steps int, o outcome) {
-	if s.burst > 0 {
-		s.burst, s.steps, s.gainOfSteps = 0, 0, 0
+	if s.burst > 0 { // A new run begins.
+		s.burst = 0
+		s.steps = 0
+		s.gainOfSteps = 0
 	}
 	s.steps += steps
 	s.gainOfSteps += o.gain
 	s.debt = max(0, s.debt-float64(steps)/s.interest())
 	s.futile += steps
-	if s.halved(o) {
+	halved := s.passTargets(o)
+	if halved {
 		s.futile = 0
 	}
 }
 
-// halved moves on the targets that o has met, and reports whether there were any.
-func (s *schedule) halved(o outcome) (met bool) {
+// passTargets moves on the targets that o has met, and reports whether there were any.
+func (s *schedule) passTargets(o outcome) (met bool) {
 	if o.certificate < s.target {
-		s.target, met = o.certificate/2, true
+		s.target = o.certificate / 2
+		met = true
 	}
 	if o.second < s.secondTarget {
-		s.secondTarget, met = o.second/2, true
+		s.secondTarget = o.second / 2
+		met = true
 	}
 	return met
 }

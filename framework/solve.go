@@ -64,13 +64,20 @@ type LevelStats struct {
 	Time   time.Duration
 }
 
+// The defaults of Settings.
+const (
+	defaultTolerance     = 1e-6
+	defaultMaxIterations = 1_000_000
+)
+
 // Solve minimises l with method m. It returns an error only if it refuses to
 // begin; everything later is a Status, with the best point in the Result.
 func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) {
 	if err := s.validate(l); err != nil {
 		return nil, err
 	}
-	s.Tolerance, s.MaxIterations = cmp.Or(s.Tolerance, 1e-6), cmp.Or(s.MaxIterations, 1_000_000)
+	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
+	s.MaxIterations = cmp.Or(s.MaxIterations, defaultMaxIterations)
 	x := NewVector(l)
 	s.first(l, x)
 	mon := newMonitor(l, s, x)
@@ -78,22 +85,32 @@ func Solve(ctx context.Context, l Level, m Method, s Settings) (*Result, error) 
 		return mon.finish(explainStart(l, x, err)), nil
 	}
 	it, err := m.Start(ctx, l, x, Env{Seed: s.Seed, monitor: mon})
-	if _, ends := StatusOf(mon.explain(err)); err != nil && !ends {
+	if err != nil && !hasStatus(mon.explain(err)) {
 		return nil, err
 	}
-	for err == nil {
-		if err = cmp.Or(mon.verdict(), context.Cause(ctx)); err != nil {
-			break
-		}
-		var p Progress
-		if p, err = it.Advance(ctx, x, mon.request()); err == nil {
-			err = mon.observe(x, p)
-		}
+	if err == nil {
+		err = iterate(ctx, it, mon, x)
 	}
-	if _, ends := StatusOf(err); !ends && ctx.Err() != nil {
+	if !hasStatus(err) && ctx.Err() != nil {
 		err = errors.Join(ctx.Err(), err)
 	}
 	return mon.finish(err), nil
+}
+
+// iterate advances from x until there is a reason to stop, and returns that.
+func iterate(ctx context.Context, it Iterator, mon *monitor, x []float64) error {
+	for {
+		if err := cmp.Or(mon.verdict(), context.Cause(ctx)); err != nil {
+			return err
+		}
+		p, err := it.Advance(ctx, x, mon.request())
+		if err != nil {
+			return err
+		}
+		if err := mon.observe(x, p); err != nil {
+			return err
+		}
+	}
 }
 
 // explainStart says what to do if err came of a start outside the domain of f.
@@ -126,7 +143,8 @@ func (s Settings) validate(l Level) error {
 
 // first sets x to the first point.
 func (s Settings) first(l Level, x []float64) {
-	clear(x[copy(x, s.Start):])
+	clear(x)
+	copy(x, s.Start)
 	project(l, x)
 }
 
@@ -134,7 +152,8 @@ func (s Settings) first(l Level, x []float64) {
 func project(l Level, x []float64) { projectOn(l.Term(), x) }
 
 func projectOn(g Term, x []float64) {
+	const tinyStep = math.SmallestNonzeroFloat32 // Only the constraints of g act on so short a step.
 	if math.IsInf(g.Value(x), 1) {
-		g.Prox(x, x, math.SmallestNonzeroFloat32)
+		g.Prox(x, x, tinyStep)
 	}
 }

@@ -24,34 +24,51 @@ const (
 
 // observe takes in the point after the given iterations, with its second test or NaN.
 func (w *stallWatch) observe(iterations int, a Assessment, second float64) {
-	f, improved := a.Objective, false
-	if !(f >= w.objective-100*rounding(f)) {
-		w.objective, improved = f, true
+	improved := false
+	if !(a.Objective >= w.objective-noise(a.Objective)) {
+		w.objective = a.Objective
+		improved = true
 	}
-	if c := a.Certificate.Value; !(c >= realImprovement*w.certificate) {
-		w.certificate, improved = c, true
+	if improves(a.Certificate.Value, w.certificate) {
+		w.certificate = a.Certificate.Value
+		improved = true
 	}
-	if !math.IsNaN(second) && !(second >= realImprovement*w.second) {
-		w.second, improved = second, true
+	if !math.IsNaN(second) && improves(second, w.second) {
+		w.second = second
+		improved = true
 	}
-	// Momentum makes F ripple for a long time between one low and a lower.
-	rippling := f-w.objective > 1e3*rounding(f) && !w.atFloor()
 	w.idleChecks++
-	if improved || rippling {
-		w.markedAt, w.idleChecks = iterations, 0
+	if improved || w.ripples(a.Objective) {
+		w.markedAt = iterations
+		w.idleChecks = 0
 	}
+}
+
+// improves reports whether a test has really fallen under its mark, or has none yet.
+func improves(test, mark float64) bool { return !(test >= realImprovement*mark) }
+
+// ripples reports whether momentum has taken F well above its low. That may go on for a
+// long time between one low and a lower.
+func (w *stallWatch) ripples(objective float64) bool {
+	const roundings = 1e3 // well clear of the noise
+	return objective-w.objective > roundings*rounding(objective) && !w.atFloor()
 }
 
 func (w *stallWatch) atFloor() bool { return w.certificate <= nearFloor && !(w.second > nearFloor) }
 
 // stalled reports whether nothing has improved for the latter half of the solve.
 func (w *stallWatch) stalled(iterations int) bool {
-	const fewestChecks = 30
-	// Momentum can leave the best point standing for long, so a stall far from
-	// the rounding floor needs much more evidence.
-	patience := 5000
+	// The least evidence, in points seen and in iterations. Momentum can leave the best
+	// point standing for long, so a stall far from the rounding floor needs much more.
+	const (
+		fewestChecks    = 30
+		patienceAtFloor = 200
+		patienceAbove   = 5000
+	)
+	patience := patienceAbove
 	if w.atFloor() {
-		patience = 200
+		patience = patienceAtFloor
 	}
-	return w.idleChecks > fewestChecks && iterations-w.markedAt > max(patience, w.markedAt)
+	idle := iterations - w.markedAt
+	return w.idleChecks > fewestChecks && idle > max(patience, w.markedAt)
 }

@@ -36,3 +36,9 @@ func StatusOf(err error) (s Status, ok bool) {
 	}
 	return "", false
 }
+
+// hasStatus reports whether err is a way for a solve to end, and not a refusal to begin.
+func hasStatus(err error) bool {
+	_, ok := StatusOf(err)
+	return ok
+}

@@ -46,26 +46,34 @@ type motion struct {
 
 // follow takes in a cycle from one point to another.
 func (m *motion) follow(from, to []float64) {
-	const slowest = 0.99 // the rate assumed when the steps do not shrink
+	const (
+		slowest = 0.99 // the rate assumed when the steps do not shrink
+		fastest = 0.2  // One fast cycle after a long step says little about the rate of the next.
+	)
+	step := relativeStep(from, to)
+	rate := slowest
+	if step < slowest*m.last {
+		rate = max(step/m.last, fastest)
+	}
+	m.last = step
+	m.remaining = step * rate / (1 - rate)
+}
+
+// relativeStep returns the largest change of an entry over the largest entry, up to 1.
+func relativeStep(from, to []float64) float64 {
 	var step, size float64
 	for i, v := range to {
 		if change := math.Abs(v - from[i]); change > step {
 			step = change
 		}
-		if v = math.Abs(v); v > size {
-			size = v
+		if entry := math.Abs(v); entry > size {
+			size = entry
 		}
 	}
-	if step > 0 {
-		step /= max(size, step)
+	if step == 0 {
+		return 0
 	}
-	// One fast cycle after a long step says little about the rate of the next.
-	const fastest = 0.2
-	rate := slowest
-	if step < slowest*m.last {
-		rate = max(step/m.last, fastest)
-	}
-	m.last, m.remaining = step, step*rate/(1-rate)
+	return step / max(size, step)
 }
 
 // doubt returns the level's doubt about x, whose certificate is within the
@@ -74,18 +82,22 @@ func (a *assessor) doubt(x []float64, c Certificate) (float64, error) {
 	if c.IsProof() {
 		return math.NaN(), nil
 	}
-	value, err := 0.0, errors.ErrUnsupported
 	if own, ok := a.level.(Confirmer); ok {
-		value, err = own.Confirm(x)
-	}
-	if errors.Is(err, errors.ErrUnsupported) {
-		if c.Kind != mappingKind && c.Kind != "relative-projected-gradient" {
-			return math.NaN(), nil // Its author answers for a certificate of another kind.
+		value, err := own.Confirm(x)
+		if !errors.Is(err, errors.ErrUnsupported) {
+			return finiteDoubt(value), err
 		}
-		value, err = a.backwardError(x), nil
 	}
+	if c.Kind != mappingKind && c.Kind != projectedGradientKind {
+		return math.NaN(), nil // Its author answers for a certificate of another kind.
+	}
+	return finiteDoubt(a.backwardError(x)), nil
+}
+
+// finiteDoubt takes a test that broke down for a relative error of 1: no digit is known.
+func finiteDoubt(value float64) float64 {
 	if !linalg.IsFinite(value) {
-		value = 1
+		return 1
 	}
-	return value, err
+	return value
 }

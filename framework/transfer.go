@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/magma-opt/magma/framework/linalg"
 )
@@ -62,7 +61,9 @@ func (s Structure) NewMatrix(cols, entries int) *linalg.Sparse {
 	if s.Room != nil {
 		p.Ptr, p.Index, p.Value = s.Room(cols, entries)
 	} else {
-		p.Ptr, p.Index, p.Value = make([]int, cols+1), make([]int32, entries), make([]float64, entries)
+		p.Ptr = make([]int, cols+1)
+		p.Index = make([]int32, entries)
+		p.Value = make([]float64, entries)
 	}
 	return p
 }
@@ -131,7 +132,7 @@ func (t *Transfer) Validate(size int) error {
 	if i, j, found := linalg.FindNonFinite(t.P, false); found {
 		return fmt.Errorf("the operator's matrix is not finite at (%d, %d)", i, j)
 	}
-	if !(t.Sigma > 0) || math.IsInf(t.Sigma, 0) {
+	if t.Sigma <= 0 || !linalg.IsFinite(t.Sigma) {
 		return fmt.Errorf("the operator's sigma is %v; it must be positive", t.Sigma)
 	}
 	points := 1

@@ -31,6 +31,7 @@ var (
 		"small group":  {terms.GroupL2{Groups: [][]int{{2, 3}}, Lambda: 2}, 1, []float64{3, -4, 0, 0}},
 		"non-negative": {terms.NonNegative{}, inf, []float64{3, 0, 0.5, 0}},
 		"box":          {terms.Box{Lower: []float64{-inf, -1, 0, 1}, Upper: []float64{2, inf, 1, 1}}, inf, []float64{2, -1, 0.5, 1}},
+		"simplex":      {terms.Simplex{}, inf, []float64{1, 0, 0, 0}},
 		"upper bounds": {terms.Box{Upper: []float64{3, 0, 1, 0}}, 0, point},
 	}
 )
