@@ -18,6 +18,7 @@ const (
 	Stalled          Status = "stalled"     // neither objective nor certificate improves any more
 	Unbounded        Status = "unbounded"
 	NonConvex        Status = "non-convex"
+	Infeasible       Status = "infeasible" // no point meets the constraints
 	NumericalFailure Status = "numerical-failure"
 	PluginFailure    Status = "plugin-failure"
 )

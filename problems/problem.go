@@ -42,6 +42,11 @@ type Instance struct {
 	// own, such as a levels.Path, to a duality gap within the tolerance. It is asked only
 	// if the user has named no method or part. A stage that it does not return is solved
 	// as usual, after Stage.
+	//
+	// Without Stages, it is the only way to solve the problem, and a method or a part that
+	// the user names is refused. The first call returns the start, and each later one does
+	// a cycle's work and returns the best point so far, or none if it can do no more. An
+	// infinite Objective says that no point is feasible, and a Final detail "cause" says why.
 	Ahead func(ctx context.Context, k int, tolerance float64) ([]Solved, error)
 }
 

@@ -15,10 +15,11 @@ import (
 
 // Problem is bucket as read from files.
 type Problem struct {
-	A        string  `param:"A" help:"the dictionary: a matrix file, or a folder of images"`
-	B        string  `param:"b" help:"the probe: a vector file, or an image"`
-	Lambda   float64 `param:"lambda" help:"weight of the l1 penalty"`
-	OutError string  `param:"out-error" help:"write the error e to this .npy, .csv or .mtx file"`
+	A        string   `param:"A" help:"the dictionary: a matrix file, or a folder of images"`
+	B        string   `param:"b" help:"the probe: a vector file, or an image"`
+	Lambda   float64  `param:"lambda" help:"weight of the l1 penalty"`
+	Residual *float64 `param:"residual" yields:"true" help:"in place of --lambda: find the least |x|_1 + |e|_1 whose residual has at most this 2-norm; 0 solves Ax + e = b"`
+	OutError string   `param:"out-error" help:"write the error e to this .npy, .csv or .mtx file"`
 	files.Options
 }
 
@@ -28,6 +29,9 @@ func (Problem) Recipes() []problems.Recipe { return regression.Recipes() }
 // Load implements problems.Problem.
 func (p Problem) Load(ctx context.Context) (problems.Data, error) {
 	if err := regression.CheckPenalty("--lambda", p.Lambda); err != nil {
+		return nil, err
+	}
+	if err := p.checkResidual(); err != nil {
 		return nil, err
 	}
 	if p.A == "" || p.B == "" {
@@ -54,12 +58,15 @@ type loaded struct {
 }
 
 func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
+	if l.Residual != nil {
+		return l.pursue()
+	}
 	a, b := l.data.A, l.data.B
 	level, err := New(a, b, l.Lambda)
 	if err != nil {
 		return nil, err
 	}
-	m, n := a.Dims()
+	_, n := a.Dims()
 	return &problems.Instance{
 		Level:   level,
 		Layout:  problems.Layout{Size: n, Names: l.data.Names},
@@ -72,14 +79,18 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 				e[i] = terms.Shrink(-r, l.Lambda)
 			}
 		},
-		Finish: func(x []float64) ([]problems.Detail, error) {
-			details := []problems.Detail{
-				{Name: "nonzeros", Value: float64(linalg.Nonzeros(x[:n]))}, {Name: "error_nonzeros", Value: float64(linalg.Nonzeros(x[n:]))},
-			}
-			if l.OutError == "" {
-				return details, nil
-			}
-			return details, files.WriteMatrix(l.OutError, m, 1, x[n:], nil, []string{"e"})
-		},
+		Finish: l.finish,
 	}, nil
+}
+
+// finish counts the non-zeros of x and of e, which follows it, and writes e.
+func (l loaded) finish(x []float64) ([]problems.Detail, error) {
+	m, n := l.data.A.Dims()
+	details := []problems.Detail{
+		{Name: "nonzeros", Value: float64(linalg.Nonzeros(x[:n]))}, {Name: "error_nonzeros", Value: float64(linalg.Nonzeros(x[n:]))},
+	}
+	if l.OutError == "" {
+		return details, nil
+	}
+	return details, files.WriteMatrix(l.OutError, m, 1, x[n:], nil, []string{"e"})
 }

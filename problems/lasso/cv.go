@@ -28,6 +28,7 @@ type crossValidated struct {
 	Path        int      `param:"path" help:"penalties to try, falling geometrically from the least that gives x = 0"`
 	Intercept   bool     `param:"intercept" help:"fit an unpenalised constant, unless --intercept=false"`
 	Standardize bool     `param:"standardize" help:"penalise columns scaled to variance 1, unless --standardize=false; answers are in the original units"`
+	Residual    struct{}
 
 	Missing     string   `param:"missing" help:"what to do about empty and NA cells: refuse (the default), drop their rows, or fill in the mean"`
 	Categorical []string `param:"categorical" help:"columns whose values are categories, though they are numbers or many"`

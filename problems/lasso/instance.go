@@ -26,6 +26,9 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 	if err != nil {
 		return nil, err
 	}
+	if l.problem.Residual != nil {
+		return l.pursue(level)
+	}
 	weight, top := totalWeight(l.options.Shape.Weights, len(l.data.B)), level.MaxLambda()
 	last := l.problem.lastLambda(top, weight)
 	if err := level.SetLambda(last); err != nil {
@@ -45,21 +48,27 @@ func (l loaded) SetUp(context.Context) (*problems.Instance, error) {
 		Level:   level,
 		Layout:  problems.Layout{Scale: level.scale, Names: l.data.Names},
 		Details: slices.Concat(l.describe(level), penalty(), []problems.Detail{{Name: "lambda_max", Value: top}}),
-		Finish: func(x []float64) ([]problems.Detail, error) {
-			_, intercept := level.Coefficients(x)
-			return []problems.Detail{{Name: "intercept", Value: intercept}, {Name: "nonzeros", Value: float64(linalg.Nonzeros(x))}}, nil
-		},
-		Stages: points,
+		Finish:  func(x []float64) ([]problems.Detail, error) { return level.details(x), nil },
+		Stages:  points,
 		Stage: func(k int) []problems.Detail {
 			_ = level.SetLambda(lambda(k)) // It lies between two valid values.
 			return penalty()
 		},
+	}
+	if points == 0 {
+		return in, nil
 	}
 	path := level.path(points, lambda)
 	in.Ahead = func(ctx context.Context, k int, tolerance float64) ([]problems.Solved, error) {
 		return solveAhead(ctx, in, path, 0, k, tolerance)
 	}
 	return in, nil
+}
+
+// details describes the answer at x.
+func (l *Level) details(x []float64) []problems.Detail {
+	_, intercept := l.Coefficients(x)
+	return []problems.Detail{{Name: "intercept", Value: intercept}, {Name: "nonzeros", Value: float64(linalg.Nonzeros(x))}}
 }
 
 // lastLambda returns the penalty that the flags ask for, given the least that leaves x at

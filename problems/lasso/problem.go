@@ -23,6 +23,7 @@ type Problem struct {
 	Lambda      *float64 `param:"lambda" help:"weight of the penalty"`
 	LambdaRatio *float64 `param:"lambda-ratio" help:"lambda as a fraction of the least that leaves every penalised variable at 0"`
 	Alpha       *float64 `param:"alpha" help:"lambda over the number of rows, or the sum of their weights: scikit-learn's alpha and glmnet's lambda. Both of those fit an intercept by default"`
+	Residual    *float64 `param:"residual" yields:"true" help:"in place of a lambda: find the least |x|_1 whose residual has at most this 2-norm; 0 solves Ax = b"`
 	Intercept   bool     `param:"intercept" help:"fit an unpenalised constant"`
 	Standardize bool     `param:"standardize" help:"scale columns to variance 1; answers are in the original units"`
 	Path        int      `param:"path" help:"solve for this many lambdas, falling geometrically from the least that gives x = 0 to the one given (default ratio 0.01)"`
@@ -38,14 +39,14 @@ type Problem struct {
 }
 
 // WithLoss returns Problem for a loss of your own. It has all the same parameters, but
-// for those that choose a loss.
+// for those that choose a loss, and residual, which bounds a sum of squares.
 func WithLoss(loss linear.Loss) problems.Problem { return withLoss{own: loss} }
 
 type withLoss struct {
 	Problem
 	own linear.Loss
 	// These hide the parameters of the same names.
-	Loss, HuberWidth struct{}
+	Loss, HuberWidth, Residual struct{}
 }
 
 func (p withLoss) Load(ctx context.Context) (problems.Data, error) { return p.load(ctx, p.own) }
@@ -105,6 +106,9 @@ func (p Problem) load(ctx context.Context, loss linear.Loss) (problems.Data, err
 }
 
 func (p Problem) checkPenalty() error {
+	if p.Residual != nil {
+		return p.checkResidual()
+	}
 	if p.Path < 0 || p.Path > maxPath {
 		return fmt.Errorf("--path is %d; it must be from 1 to %d", p.Path, maxPath)
 	}
@@ -124,7 +128,7 @@ func (p Problem) checkPenalty() error {
 	}
 	switch {
 	case given > 1 || given == 0 && p.Path == 0:
-		return errors.New("lasso needs exactly one of --lambda, --lambda-ratio and --alpha")
+		return errors.New("lasso needs exactly one of --lambda, --lambda-ratio and --alpha, or else --residual")
 	case p.L1Ratio == nil:
 	case !(*p.L1Ratio >= 0 && *p.L1Ratio <= 1):
 		return fmt.Errorf("--l1-ratio is %v; it must be from 0 to 1", *p.L1Ratio)

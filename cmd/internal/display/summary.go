@@ -95,7 +95,7 @@ func times(s result.Seconds) string {
 // meaningOf says whether the certificate proves anything.
 func meaningOf(r *result.Run) string {
 	switch c := r.Certificate; {
-	case math.IsNaN(float64(c.Value)):
+	case math.IsNaN(float64(c.Value)) || math.IsInf(float64(c.Value), 1):
 		return ""
 	case c.Proof:
 		return "a proof: the objective is within that share of the optimum"

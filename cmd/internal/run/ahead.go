@@ -4,32 +4,47 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/problems"
 )
 
+// The defaults of framework.Settings.
+const defaultTolerance, defaultIterations = 1e-6, 1_000_000
+
 // leavesTheWayOpen reports whether the user has asked only for the answers, and not for
 // a certain method, part, stop or trace.
 func (j Job) leavesTheWayOpen() bool {
-	const defaultIterations = 1_000_000
-	c, s := j.Choice, j.Settings
-	return cmp.Or(c.Method, "magma") == "magma" && c.Operator+c.Model+c.Smoother+c.Solver == "" && c.Levels == 0 && !c.W && len(c.Set) == 0 &&
-		!s.StopOnMapping && !s.EveryIteration && cmp.Or(s.MaxIterations, defaultIterations) >= defaultIterations
+	s := j.Settings
+	return len(j.wayFlags()) == 0 && !s.EveryIteration && cmp.Or(s.MaxIterations, defaultIterations) >= defaultIterations
+}
+
+// wayFlags lists the flags by which the user has chosen a method, a part or a stop.
+func (j Job) wayFlags() (names []string) {
+	c := j.Choice
+	for name, given := range map[string]bool{
+		"--method " + c.Method: cmp.Or(c.Method, "magma") != "magma",
+		"--operator":           c.Operator != "", "--coarse-model": c.Model != "", "--smoother": c.Smoother != "", "--coarse-solver": c.Solver != "",
+		"--levels": c.Levels != 0, "--cycle": c.W, "--set": len(c.Set) > 0, "--stop": j.Settings.StopOnMapping,
+	} {
+		if given {
+			names = append(names, name)
+		}
+	}
+	slices.Sort(names)
+	return names
 }
 
 // solveAhead lets the problem solve the stages from k on by itself, for as long as it can
 // prove its answers. It returns the next stage, and moves x to the last answer.
 func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []float64, o *Outcome) (next int, err error) {
-	tolerance := cmp.Or(j.Settings.Tolerance, 1e-6)
+	tolerance := cmp.Or(j.Settings.Tolerance, defaultTolerance)
 	var last *problems.Solved
 	defer func() {
 		if last != nil {
-			clear(x)
-			for place, i := range last.Index {
-				x[i] = last.Value[place]
-			}
+			spread(x, last)
 			o.last = in.Layout.Answer(x)
 		}
 	}()
@@ -59,4 +74,12 @@ func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []f
 		}
 	}
 	return k, nil
+}
+
+// spread sets x to the point of s.
+func spread(x []float64, s *problems.Solved) {
+	clear(x)
+	for place, i := range s.Index {
+		x[i] = s.Value[place]
+	}
 }

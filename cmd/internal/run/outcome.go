@@ -81,7 +81,7 @@ func (o *Outcome) setStatus(s framework.Status, cause error) {
 // hasAnswer reports whether the point that a solve returned means anything.
 func hasAnswer(r *framework.Result) bool {
 	switch r.Status {
-	case framework.Unbounded, framework.NonConvex:
+	case framework.Unbounded, framework.NonConvex, framework.Infeasible:
 		return false
 	case framework.NumericalFailure:
 		return !math.IsNaN(r.Objective)

@@ -62,6 +62,13 @@ func (j Job) Solve(ctx context.Context, s *host.Session) (*Outcome, error) {
 	instance, err := s.SetUp(instanceLife)
 	o.spend(began)
 	if err == nil {
+		err = makeRoom(instance.Level.Dim())
+	}
+	switch {
+	case err != nil:
+	case instance.Ahead != nil && instance.Stages == 0:
+		err = j.solveAlone(instanceLife, solving, instance, o)
+	default:
 		err = j.solvePoints(solving, instance, method, o)
 	}
 	return o.end(err)
@@ -75,9 +82,6 @@ func (j Job) Failed(err error) (*Outcome, error) { return j.outcome(j.Choice).en
 // a point that met its iteration limit or stalled.
 func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method framework.Method, o *Outcome) (err error) {
 	settings, points := j.Settings, max(in.Stages, 1)
-	if err := makeRoom(in.Level.Dim()); err != nil {
-		return err
-	}
 	if j.KeepPath && points > 1 {
 		o.kept = &linalg.Sparse{Ptr: []int{0}}
 	}
@@ -110,6 +114,12 @@ func (j Job) solvePoint(ctx context.Context, in *problems.Instance, k int, metho
 	if o.spend(began); err != nil {
 		return nil, err
 	}
+	return j.conclude(in, r, s, o)
+}
+
+// conclude finishes the point that a solve returned, and takes it. It returns the
+// start of the next, or nil if a path ends here.
+func (j Job) conclude(in *problems.Instance, r *framework.Result, s problems.Solved, o *Outcome) (next []float64, err error) {
 	if in.Finish != nil && r.Status != framework.PluginFailure && hasAnswer(r) {
 		s.Final, err = in.Finish(r.X)
 	}
