@@ -26,8 +26,8 @@ func (Aggregation) Uses() framework.Uses { return framework.Uses{Graph: true, Sk
 
 // Build implements framework.TransferOperator.
 func (a Aggregation) Build(ctx context.Context, s framework.Structure) (*framework.Transfer, error) {
-	if !(a.Strength >= 0 && a.Strength <= 1) {
-		return nil, fmt.Errorf("the strength of aggregation is %v; it must be between 0 and 1", a.Strength)
+	if err := checkStrength("aggregation", a.Strength); err != nil {
+		return nil, err
 	}
 	if s.Size < 2 {
 		return nil, framework.ErrCoarsest
@@ -45,22 +45,28 @@ func (a Aggregation) Build(ctx context.Context, s framework.Structure) (*framewo
 			p = a.onGraph(s.Graph)
 		}
 	case s.Sketch != nil:
-		if _, cols := s.Sketch.Dims(); cols != s.Size {
+		_, cols := s.Sketch.Dims()
+		if cols != s.Size {
 			return nil, fmt.Errorf("the sketch has %d columns, for %d variables", cols, s.Size)
 		}
 		p = aggregateSketch(ctx, s.Sketch)
 	default:
-		g := newAggregates(s.Size)
-		for i := range g.of {
-			g.of[i] = int32(i / 2)
-		}
-		g.count = (s.Size + 1) / 2
-		p = g.prolongation(linalg.Filled(s.Size, 1))
+		p = pairNeighbours(s.Size)
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	return transferOf(p, coarse)
+}
+
+// pairNeighbours groups variable 0 with 1, 2 with 3, and so on.
+func pairNeighbours(n int) *linalg.Sparse {
+	g := newAggregates(n)
+	for i := range g.of {
+		g.of[i] = int32(i / 2)
+	}
+	g.count = (n + 1) / 2
+	return g.prolongation(linalg.Filled(n, 1))
 }
 
 // aggregates assigns variables to groups.
@@ -79,6 +85,8 @@ func newAggregates(n int) *aggregates {
 	return g
 }
 
+func (g *aggregates) has(i int32) bool { return g.of[i] != ungrouped }
+
 // found puts i in a new group.
 func (g *aggregates) found(i int32) {
 	g.of[i] = int32(g.count)
@@ -87,10 +95,10 @@ func (g *aggregates) found(i int32) {
 
 // prolongation returns the matrix with weight[i] in the column of i's group.
 func (g *aggregates) prolongation(weight []float64) *linalg.Sparse {
-	r := &linalg.Sparse{Rows: g.count, Cols: len(g.of), Ptr: make([]int, len(g.of)+1)}
+	r := emptyMatrix(g.count, len(g.of), len(g.of))
 	for i, group := range g.of {
 		if group != ungrouped {
-			r.Index, r.Value = append(r.Index, group), append(r.Value, weight[i])
+			appendEntry(r, group, weight[i])
 		}
 		r.Ptr[i+1] = len(r.Index)
 	}

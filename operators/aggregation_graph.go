@@ -23,26 +23,16 @@ func (a Aggregation) onGraph(q *linalg.Sparse) *linalg.Sparse {
 
 // strongCouplings splits q into its strong couplings and a diagonal, to which the
 // weak ones are added so that row sums are kept.
-//
-// Only a negative coupling draws two variables together. A variable whose
-// diagonal outweighs its couplings has no strong ones: a smoother settles it.
 func strongCouplings(q *linalg.Sparse, threshold float64) (strong *linalg.Sparse, diagonal []float64) {
-	n := q.Cols
-	strong = &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, 0, q.Entries()), Value: make([]float64, 0, q.Entries())}
-	diagonal = make([]float64, n)
-	for i := range n {
-		rows, values := q.Column(i)
-		own, pull, strongest := 0.0, 0.0, 0.0
+	strong = emptyMatrix(q.Cols, q.Cols, q.Entries())
+	diagonal = make([]float64, q.Cols)
+	for i := range q.Cols {
+		p := pullsOn(q, i, nil)
+		near, values := q.Column(i)
 		for k, v := range values {
-			if int(rows[k]) == i {
-				own = v
-			} else if v < 0 {
-				pull, strongest = pull-v, max(strongest, -v)
-			}
-		}
-		for k, v := range values {
-			if int(rows[k]) != i && v < 0 && -v >= threshold*strongest && pull > negligiblePull*own {
-				strong.Index, strong.Value = append(strong.Index, rows[k]), append(strong.Value, v)
+			isPull := int(near[k]) != i && v < 0
+			if isPull && p.matter() && -v >= threshold*p.strongest {
+				appendEntry(strong, near[k], v)
 			} else {
 				diagonal[i] += v
 			}
@@ -59,15 +49,22 @@ func strongCouplings(q *linalg.Sparse, threshold float64) (strong *linalg.Sparse
 // groups closely whatever the order of the variables.
 func aggregateGraph(strong *linalg.Sparse) *aggregates {
 	g := newAggregates(strong.Cols)
-	taken := func(i int32) bool { return g.of[i] != ungrouped }
 	for _, i := range breadthFirst(strong) {
-		if near, _ := strong.Column(int(i)); len(near) > 0 && !taken(i) && !slices.ContainsFunc(near, taken) {
-			g.found(i)
-			for _, j := range near {
-				g.of[j] = g.of[i]
-			}
+		near, _ := strong.Column(int(i))
+		if len(near) == 0 || g.has(i) || slices.ContainsFunc(near, g.has) {
+			continue
+		}
+		g.found(i)
+		for _, j := range near {
+			g.of[j] = g.of[i]
 		}
 	}
+	g.attachTheRest(strong)
+	return g
+}
+
+// attachTheRest puts each variable that has no group in that of its strongest neighbour with one.
+func (g *aggregates) attachTheRest(strong *linalg.Sparse) {
 	cores := slices.Clone(g.of)
 	for i, core := range cores {
 		if core != ungrouped {
@@ -77,26 +74,30 @@ func aggregateGraph(strong *linalg.Sparse) *aggregates {
 		strongest := 0.0
 		for k, j := range near {
 			if cores[j] != ungrouped && values[k] < strongest {
-				g.of[i], strongest = cores[j], values[k]
+				g.of[i] = cores[j]
+				strongest = values[k]
 			}
 		}
 	}
-	return g
 }
 
 // breadthFirst lists all vertices, one connected part after another.
 func breadthFirst(graph *linalg.Sparse) []int32 {
-	order, seen := make([]int32, 0, graph.Cols), make([]bool, graph.Cols)
-	for root, head := 0, 0; root < graph.Cols; root++ {
-		if !seen[root] {
-			order, seen[root] = append(order, int32(root)), true
+	order := make([]int32, 0, graph.Cols)
+	seen := make([]bool, graph.Cols)
+	reach := func(i int32) {
+		if !seen[i] {
+			seen[i] = true
+			order = append(order, i)
 		}
+	}
+	head := 0 // the first vertex of order whose neighbours are still to be reached
+	for root := range int32(graph.Cols) {
+		reach(root)
 		for ; head < len(order); head++ {
 			near, _ := graph.Column(int(order[head]))
 			for _, j := range near {
-				if !seen[j] {
-					order, seen[j] = append(order, j), true
-				}
+				reach(j)
 			}
 		}
 	}
@@ -112,8 +113,9 @@ const jacobiDamping = 4.0 / 3
 // spectrum without an eigenvalue estimate.
 func (g *aggregates) smoothed(strong *linalg.Sparse, diagonal []float64) *linalg.Sparse {
 	n := len(g.of)
-	r := &linalg.Sparse{Rows: g.count, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, 0, 3*n), Value: make([]float64, 0, 3*n)}
-	place := make([]int, g.count) // one past a group's latest entry in r
+	r := emptyMatrix(g.count, n, usualRowLength*n)
+	// One past a group's latest entry in r. Unlike row.add, this needs no search in a long row.
+	place := make([]int, g.count)
 	for i := range n {
 		add := func(group int32, v float64) {
 			switch {
@@ -121,12 +123,13 @@ func (g *aggregates) smoothed(strong *linalg.Sparse, diagonal []float64) *linalg
 			case place[group] > r.Ptr[i]:
 				r.Value[place[group]-1] += v
 			default:
-				r.Index, r.Value = append(r.Index, group), append(r.Value, v)
+				appendEntry(r, group, v)
 				place[group] = len(r.Index)
 			}
 		}
 		add(g.of[i], 1)
-		if near, values := strong.Column(i); len(near) > 0 {
+		near, values := strong.Column(i)
+		if len(near) > 0 {
 			sum := math.Abs(diagonal[i])
 			for _, v := range values {
 				sum -= v

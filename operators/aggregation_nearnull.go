@@ -20,7 +20,8 @@ const nodeStrength = 0.08
 
 func (a Aggregation) withNearNull(s framework.Structure) (*linalg.Sparse, framework.Unknowns) {
 	node, nodes := findNodes(s.Unknowns.Kinds, s.Size)
-	strong, _ := strongCouplings(nodeGraph(s.Graph, node, nodes), cmp.Or(a.Strength, nodeStrength))
+	graph := nodeGraph(s.Graph, node, nodes)
+	strong, _ := strongCouplings(graph, cmp.Or(a.Strength, nodeStrength))
 	g := aggregateGraph(strong)
 	group := make([]int32, s.Size)
 	for i := range group {
@@ -69,7 +70,7 @@ func nodeGraph(q *linalg.Sparse, node []int32, nodes int) *linalg.Sparse {
 }
 
 // groupBases returns P, whose columns are the bases of the groups, and the coarse
-// vectors that it takes to the given ones.
+// vectors that it takes to the given ones. It is Gram and Schmidt's method on each group.
 func groupBases(group []int32, groups int, vectors *linalg.Dense) (*linalg.Sparse, framework.Unknowns) {
 	// A vector with only this share left depends on those before it, as a rotation
 	// does on the translations of a single node.
@@ -80,7 +81,8 @@ func groupBases(group []int32, groups int, vectors *linalg.Dense) (*linalg.Spars
 	var coarse []float64 // by rows
 	ptr, list := members(group, groups)
 	for g := range groups {
-		rows, first := list[ptr[g]:ptr[g+1]], p.Cols
+		rows := list[ptr[g]:ptr[g+1]]
+		first := p.Cols // of this group's columns
 		v := make([]float64, len(rows))
 		for j := range count {
 			for k, i := range rows {
@@ -89,8 +91,9 @@ func groupBases(group []int32, groups int, vectors *linalg.Dense) (*linalg.Spars
 			whole := floats.Norm(v, 2)
 			for column := first; column < p.Cols; column++ {
 				_, basis := p.Column(column)
-				coarse[column*count+j] = linalg.Dot(basis, v)
-				linalg.Axpy(v, -coarse[column*count+j], basis)
+				along := linalg.Dot(basis, v)
+				linalg.Axpy(v, -along, basis)
+				coarse[column*count+j] = along
 			}
 			left := floats.Norm(v, 2)
 			if !(left > dependent*whole) {
@@ -125,11 +128,12 @@ func smoothColumns(q, p *linalg.Sparse) *linalg.Sparse {
 		}
 		addRow(i, 1)
 		own := q.At(i, i)
+		if !(own > 0) {
+			return
+		}
 		near, values := q.Column(i)
 		for k, j := range near {
-			if own > 0 {
-				addRow(int(j), -damping*values[k]/own)
-			}
+			addRow(int(j), -damping*values[k]/own)
 		}
 	})
 }
@@ -143,12 +147,13 @@ func jacobiRadius(q *linalg.Sparse) float64 {
 	sampleRows(q, func(i int32, near []int32, values []float64) {
 		own := q.At(int(i), int(i))
 		for k, j := range near {
-			if other := q.At(int(j), int(j)); other > 0 {
+			other := q.At(int(j), int(j))
+			if other > 0 {
 				sum += math.Abs(values[k]) / math.Sqrt(own) / math.Sqrt(other)
 			}
 		}
 		rows++
 	})
-	const ofDiffusion = 2
+	const ofDiffusion = 2 // the radius where the couplings balance the diagonal
 	return max(ofDiffusion, attained*sum/max(1, rows))
 }

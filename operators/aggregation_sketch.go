@@ -15,8 +15,12 @@ import (
 )
 
 const (
-	sketchTrees  = 8
-	sketchLeaf   = 64
+	// sketchTrees is the number of trees in a round. Each gives a column another chance
+	// to share a leaf with its nearest neighbour.
+	sketchTrees = 8
+	// sketchLeaf is the most columns among which all pairs are compared.
+	sketchLeaf = 64
+	// sketchRounds limits the attempts to pair the columns that are still single.
 	sketchRounds = 6
 )
 
@@ -34,54 +38,77 @@ func aggregateSketch(ctx context.Context, sketch *linalg.Dense) *linalg.Sparse {
 	// Everything below sees the columns in an order that their contents decide.
 	order := linalg.Sequence(n)
 	slices.SortStableFunc(order, func(i, j int) int { return slices.Compare(columns[i], columns[j]) })
-	sorted, single := make([][]float64, n), make([]int32, n)
+	sorted := make([][]float64, n)
 	for k, j := range order {
-		sorted[k], single[k] = columns[j], int32(k)
+		sorted[k] = columns[j]
 	}
+	g, sign := groupColumns(ctx, sorted)
 
-	g, sign := newAggregates(n), linalg.Filled(n, 1)
-	join := func(i, to int32) {
-		g.of[i], sign[i] = g.of[to], sign[to]*math.Copysign(1, linalg.Dot(sorted[i], sorted[to]))
+	given := &aggregates{of: make([]int32, n), count: g.count}
+	weight := make([]float64, n)
+	for k, j := range order {
+		given.of[j] = g.of[k]
+		weight[j] = sign[k]
 	}
+	return given.prolongation(weight)
+}
+
+// groupColumns pairs unit columns, the closest first, and adds each that is left to the
+// group of its nearest neighbour. It also returns the signs that align each group.
+func groupColumns(ctx context.Context, columns [][]float64) (g *aggregates, sign []float64) {
+	n := len(columns)
+	g = newAggregates(n)
+	sign = linalg.Filled(n, 1)
+	join := func(i, to int32) {
+		g.of[i] = g.of[to]
+		sign[i] = sign[to] * math.Copysign(1, linalg.Dot(columns[i], columns[to]))
+	}
+	single := sequence(n)
 	nearest := slices.Repeat([]sketchLink{{distance: math.Inf(1)}}, n)
 	for round := 0; round < sketchRounds && len(single) > 1 && ctx.Err() == nil; round++ {
-		for _, l := range sketchLinks(sorted, single, round) {
+		for _, l := range sketchLinks(columns, single, round) {
 			if l.distance < nearest[l.from].distance {
 				nearest[l.from] = l
 			}
-			// A column is better as the third of a close group than as half of a distant pair.
-			if g.of[l.from] == ungrouped && g.of[l.to] == ungrouped && l.distance <= 2*nearest[l.from].distance+1e-12 {
+			if !g.has(l.from) && !g.has(l.to) && l.isAlmostAsShortAs(nearest[l.from]) {
 				g.found(l.from)
 				join(l.to, l.from)
 			}
 		}
-		single = slices.DeleteFunc(single, func(i int32) bool { return g.of[i] != ungrouped })
+		single = slices.DeleteFunc(single, g.has)
 	}
 	for _, i := range single {
-		if to := nearest[i].to; g.of[to] != ungrouped {
-			join(i, to)
+		if g.has(nearest[i].to) {
+			join(i, nearest[i].to)
 		} else {
 			g.found(i)
 		}
 	}
+	return g, sign
+}
 
-	given, weight := &aggregates{of: make([]int32, n), count: g.count}, make([]float64, n)
-	for k, j := range order {
-		given.of[j], weight[j] = g.of[k], sign[k]
-	}
-	return given.prolongation(weight)
+// isAlmostAsShortAs is the test for a pair. A column is better as the third of a close
+// group than as half of a distant pair.
+func (l sketchLink) isAlmostAsShortAs(shortest sketchLink) bool {
+	const (
+		stretch  = 2
+		rounding = 1e-12 // Equal columns are up to this far apart.
+	)
+	return l.distance <= stretch*shortest.distance+rounding
 }
 
 // unitColumns returns the columns scaled to norm 1, or zeros where that cannot be.
 func unitColumns(a *linalg.Dense) [][]float64 {
 	m, n := a.Dims()
-	columns, data := make([][]float64, n), make([]float64, m*n)
+	columns := make([][]float64, n)
+	data := make([]float64, m*n)
 	for j := range columns {
 		column := data[j*m:][:m]
 		for i := range column {
 			column[i] = a.At(i, j)
 		}
-		if norm := linalg.Norm(column); norm > 0 && !math.IsInf(norm, 0) {
+		norm := linalg.Norm(column)
+		if norm > 0 && linalg.IsFinite(norm) {
 			for i := range column {
 				column[i] /= norm
 			}
@@ -105,7 +132,8 @@ func sketchLinks(columns [][]float64, members []int32, round int) []sketchLink {
 		for k, i := range members {
 			own[k].from = i
 		}
-		sketchTree(columns, own, rand.New(rand.NewPCG(uint64(round), uint64(t))))
+		random := rand.New(rand.NewPCG(uint64(round), uint64(t)))
+		sketchTree(columns, own, random)
 	}))
 	slices.SortFunc(links, shorterLink)
 	return links
@@ -122,27 +150,37 @@ func shorterLink(a, b sketchLink) int {
 // random members they are nearer to, and compares all pairs in a leaf.
 func sketchTree(columns [][]float64, links []sketchLink, random *rand.Rand) {
 	n := len(links)
-	distance := func(i, j int32) float64 { return max(0, 1-math.Abs(linalg.Dot(columns[i], columns[j]))) }
-	if n > sketchLeaf {
-		k := random.IntN(n)
-		a, b := links[k].from, links[(k+1+random.IntN(n-1))%n].from
-		for k, l := range links {
-			links[k].distance = distance(l.from, a) - distance(l.from, b)
-		}
-		slices.SortFunc(links, shorterLink)
-		sketchTree(columns, links[:n/2], random)
-		sketchTree(columns, links[n/2:], random)
+	if n <= sketchLeaf {
+		linkNearest(columns, links)
 		return
 	}
+	first := random.IntN(n)
+	second := (first + 1 + random.IntN(n-1)) % n // any but the first
+	a, b := columns[links[first].from], columns[links[second].from]
+	for k, l := range links {
+		links[k].distance = sketchDistance(columns[l.from], a) - sketchDistance(columns[l.from], b)
+	}
+	slices.SortFunc(links, shorterLink)
+	sketchTree(columns, links[:n/2], random)
+	sketchTree(columns, links[n/2:], random)
+}
+
+// linkNearest points each link of a leaf to the nearest other member.
+func linkNearest(columns [][]float64, links []sketchLink) {
+	n := len(links)
 	for k := range links {
 		l := &links[k]
 		l.distance = math.Inf(1)
 		// Each starts from its successor, so that equal columns do not all choose the same one.
 		for step := 1; step < n; step++ {
 			to := links[(k+step)%n].from
-			if d := distance(l.from, to); d < l.distance {
-				l.to, l.distance = to, d
+			distance := sketchDistance(columns[l.from], columns[to])
+			if distance < l.distance {
+				l.to, l.distance = to, distance
 			}
 		}
 	}
 }
+
+// sketchDistance is 1 - |correlation|, for columns of norm 1.
+func sketchDistance(a, b []float64) float64 { return max(0, 1-math.Abs(linalg.Dot(a, b))) }

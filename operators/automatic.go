@@ -11,7 +11,8 @@ import (
 
 // Automatic chooses an operator for each level from its Graph: [Aggregation] if
 // near-null vectors are given, [FullWeighting] on a grid whose couplings are even
-// unless that has proved slow, and otherwise [Classical]. Without a Graph it takes the first two, by the grid.
+// unless that has proved slow, and otherwise [Classical]. Without a Graph it takes
+// FullWeighting if there is a grid, and otherwise Aggregation.
 type Automatic struct{}
 
 // Uses implements framework.TransferOperator.
@@ -23,12 +24,13 @@ func (Automatic) Build(ctx context.Context, s framework.Structure) (*framework.T
 }
 
 func choose(s framework.Structure) framework.TransferOperator {
+	isScalarGrid := len(s.Grid) > 0 && s.Unknowns.Kinds == nil
 	switch {
 	case s.Graph == nil && len(s.Grid) > 0:
 		return FullWeighting{}
 	case s.Graph == nil || s.Unknowns.NearNull != nil:
 		return Aggregation{}
-	case len(s.Grid) > 0 && !s.Slow && s.Unknowns.Kinds == nil && isEven(s.Graph, s.Grid):
+	case isScalarGrid && !s.Slow && isEven(s.Graph, s.Grid):
 		return FullWeighting{}
 	}
 	return Classical{}
@@ -44,14 +46,10 @@ const (
 
 // isEven reports whether q has neither a jump nor much anisotropy at any point of the grid.
 func isEven(q *linalg.Sparse, grid []int) bool {
-	points := 1
-	for _, n := range grid {
-		points *= max(n, 0)
-	}
-	if points != q.Cols {
+	if !hasPoints(grid, q.Cols) {
 		return false
 	}
-	var last []float64
+	var last []float64 // A row that repeats the one before needs no test.
 	for i := range q.Cols {
 		_, values := q.Column(i)
 		if !slices.Equal(values, last) && !isEvenAt(q, grid, i) {
@@ -63,28 +61,48 @@ func isEven(q *linalg.Sparse, grid []int) bool {
 }
 
 func isEvenAt(q *linalg.Sparse, grid []int, i int) bool {
-	near, values := q.Column(i)
 	weakest, strongest := math.Inf(1), 0.0
 	stride := uint32(1)
 	for _, n := range slices.Backward(grid) {
-		place := func(j int32) uint32 { return uint32(j) / stride % uint32(n) }
-		own := place(int32(i))
-		if own > 0 && int(own) < n-1 {
-			var before, after float64
-			for k, j := range near {
-				switch other := place(j); {
-				case other < own:
-					before -= values[k]
-				case other > own:
-					after -= values[k]
-				}
-			}
-			if !(max(before, after) < mostJump*min(before, after)) {
-				return false
-			}
-			weakest, strongest = min(weakest, before+after), max(strongest, before+after)
-		}
+		along := axis{stride: stride, points: uint32(n)}
 		stride *= uint32(n)
+		if !along.isInside(int32(i)) {
+			continue
+		}
+		before, after := along.pullsOn(q, i)
+		if !(max(before, after) < mostJump*min(before, after)) {
+			return false
+		}
+		weakest = min(weakest, before+after)
+		strongest = max(strongest, before+after)
 	}
 	return strongest <= mostAnisotropy*weakest
+}
+
+// axis is one direction of a grid. Its numbers have 32 bits, which divide faster.
+type axis struct{ stride, points uint32 }
+
+// place returns the coordinate of variable i.
+func (a axis) place(i int32) uint32 { return uint32(i) / a.stride % a.points }
+
+// isInside reports whether variable i has neighbours on both sides.
+func (a axis) isInside(i int32) bool {
+	place := a.place(i)
+	return place > 0 && place < a.points-1
+}
+
+// pullsOn returns minus the sums of the couplings of variable i to each side.
+func (a axis) pullsOn(q *linalg.Sparse, i int) (before, after float64) {
+	own := a.place(int32(i))
+	near, values := q.Column(i)
+	for k, j := range near {
+		other := a.place(j)
+		switch {
+		case other < own:
+			before -= values[k]
+		case other > own:
+			after -= values[k]
+		}
+	}
+	return before, after
 }

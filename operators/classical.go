@@ -11,9 +11,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"math"
-	"slices"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -31,8 +28,8 @@ func (Classical) Uses() framework.Uses { return framework.Uses{Graph: true} }
 
 // Build implements framework.TransferOperator.
 func (c Classical) Build(ctx context.Context, s framework.Structure) (*framework.Transfer, error) {
-	if !(c.Strength >= 0 && c.Strength <= 1) {
-		return nil, fmt.Errorf("the strength of the classical operator is %v; it must be between 0 and 1", c.Strength)
+	if err := checkStrength("the classical operator", c.Strength); err != nil {
+		return nil, err
 	}
 	if s.Graph == nil {
 		return nil, errors.New("the classical operator needs a problem with a sparse matrix of couplings")
@@ -59,25 +56,26 @@ func (c Classical) Build(ctx context.Context, s framework.Structure) (*framework
 		return nil, err
 	}
 	in.pulls = gatherRows(s.Size, len(coarse.Kinds), in.findPulls)
-	return transferOf(fromRows(s.Size, len(coarse.Kinds), in.fill), coarse)
+	p := fromRows(s.Size, len(coarse.Kinds), in.fill)
+	return transferOf(p, coarse)
 }
 
 // localOrder lists the variables so that neighbours are near one another, which makes
 // the coarse matrix banded: in their own order if that does, or else breadth first.
 func localOrder(q *linalg.Sparse) []int32 {
-	const wideBand = 8 // A band of over an eighth of the variables is no band.
-	order, far := make([]int32, q.Cols), 0
-	for i := range order {
-		order[i] = int32(i)
+	// The order is kept unless over an eighth of the rows reach back over an eighth of the variables.
+	const parts = 8
+	farReaching := 0
+	for i := range q.Cols {
 		near, _ := q.Column(i)
-		if len(near) > 0 && wideBand*(i-int(near[0])) > q.Cols {
-			far++
+		if len(near) > 0 && parts*(i-int(near[0])) > q.Cols {
+			farReaching++
 		}
 	}
-	if wideBand*far > q.Cols {
+	if parts*farReaching > q.Cols {
 		return breadthFirst(q)
 	}
-	return order
+	return sequence(q.Cols)
 }
 
 type interpolation struct {
@@ -99,8 +97,7 @@ func (in *interpolation) findPulls(i int, r *row) {
 	near, values := in.q.Column(i)
 	for k, j := range near {
 		if values[k] < 0 && in.coarse[j] != notKept && in.kinds[j] == in.kinds[i] {
-			r.columns = append(r.columns, in.coarse[j])
-			r.weights = append(r.weights, values[k])
+			r.push(in.coarse[j], values[k])
 		}
 	}
 }
@@ -133,7 +130,7 @@ func (in *interpolation) fill(i int, r *row) {
 		}
 	}
 	if !(own > 0) {
-		r.columns, r.weights = r.columns[:0], r.weights[:0]
+		r.reset()
 	}
 	for k := range r.weights {
 		r.weights[k] /= -own
@@ -185,35 +182,10 @@ func (in *interpolation) distribute(r *row, j int32, coupling float64) float64 {
 	}
 	share := coupling / total
 	for k, source := range sources {
-		if place := r.find(source); place >= 0 {
+		place := r.find(source)
+		if place >= 0 {
 			r.weights[place] += share * values[k]
 		}
 	}
 	return share * coupling
-}
-
-// keepLargest drops the least weights until only so many remain, and scales those
-// to the sum of all.
-func (r *row) keepLargest(count int) {
-	dropped := 0.0
-	for len(r.weights) > count {
-		least := 0
-		for k, w := range r.weights {
-			if math.Abs(w) < math.Abs(r.weights[least]) {
-				least = k
-			}
-		}
-		dropped += r.weights[least]
-		r.columns = slices.Delete(r.columns, least, least+1)
-		r.weights = slices.Delete(r.weights, least, least+1)
-	}
-	size := 0.0
-	for _, w := range r.weights {
-		size += math.Abs(w)
-	}
-	for k, w := range r.weights {
-		if w != 0 {
-			r.weights[k] += dropped * math.Abs(w) / size
-		}
-	}
 }

@@ -3,55 +3,7 @@
 
 package operators
 
-import (
-	"math"
-
-	"github.com/magma-opt/magma/framework/linalg"
-)
-
-const (
-	// usualStrength is the customary fraction of its strongest coupling from which a
-	// variable depends on a neighbour.
-	usualStrength = 0.25
-	// A variable whose couplings sum to under this share of its diagonal depends on
-	// none: a smoother settles it.
-	negligiblePull = 0.2
-)
-
-// strength tells which couplings are strong. Only a negative one draws two
-// variables together, and only if they are of one kind.
-type strength struct {
-	q     *linalg.Sparse
-	kinds []int32
-	least []float64 // the size of a strong coupling in each row; +Inf if it has none
-}
-
-func newStrength(q *linalg.Sparse, kinds []int32, fraction float64) *strength {
-	s := &strength{q: q, kinds: kinds, least: make([]float64, q.Cols)}
-	for i := range s.least {
-		var own, pull, strongest float64
-		near, values := q.Column(i)
-		for k, j := range near {
-			switch v := values[k]; {
-			case int(j) == i:
-				own = v
-			case v < 0 && kinds[j] == kinds[i]:
-				pull -= v
-				strongest = max(strongest, -v)
-			}
-		}
-		s.least[i] = math.Inf(1)
-		if own > 0 && pull > negligiblePull*own {
-			s.least[i] = fraction * strongest
-		}
-	}
-	return s
-}
-
-// dependsOn reports whether the given coupling of i to j is strong for i.
-func (s *strength) dependsOn(i, j int32, coupling float64) bool {
-	return -coupling >= s.least[i] && s.kinds[i] == s.kinds[j]
-}
+import "math"
 
 type role uint8
 
@@ -71,14 +23,7 @@ func split(s *strength) []role {
 			roles[i] = interpolated // from nothing
 			continue
 		}
-		worth := int32(0)
-		near, values := s.q.Column(int(i))
-		for k, j := range near {
-			if s.dependsOn(j, i, values[k]) {
-				worth++
-			}
-		}
-		candidates.insert(i, worth)
+		candidates.insert(i, s.dependents(i))
 	}
 	// decide also changes the worth of the variables that i depends on.
 	decide := func(i int32, r role, change int32) {
@@ -87,8 +32,7 @@ func split(s *strength) []role {
 		near, values := s.q.Column(int(i))
 		for k, j := range near {
 			if roles[j] == undecided && s.dependsOn(i, j, values[k]) {
-				candidates.remove(j)
-				candidates.insert(j, candidates.items[j].worth+change)
+				candidates.add(j, change)
 			}
 		}
 	}
@@ -104,58 +48,13 @@ func split(s *strength) []role {
 	return roles
 }
 
-// ranking holds variables in one queue for each worth. Taking the longest waiting
-// first grows a regular pattern on a regular grid.
-type ranking struct {
-	items  []rankedItem
-	queues []queue
-}
-
-type rankedItem struct{ worth, before, after int32 }
-
-type queue struct{ first, last int32 }
-
-const none = -1
-
-func newRanking(n int) *ranking { return &ranking{items: make([]rankedItem, n)} }
-
-func (r *ranking) insert(i, worth int32) {
-	worth = max(worth, 0) // It could be less only if the graph were not symmetric.
-	for int(worth) >= len(r.queues) {
-		r.queues = append(r.queues, queue{first: none, last: none})
-	}
-	q := &r.queues[worth]
-	r.items[i] = rankedItem{worth: worth, before: q.last, after: none}
-	if q.last == none {
-		q.first = i
-	} else {
-		r.items[q.last].after = i
-	}
-	q.last = i
-}
-
-func (r *ranking) remove(i int32) {
-	item := r.items[i]
-	if item.before == none {
-		r.queues[item.worth].first = item.after
-	} else {
-		r.items[item.before].after = item.after
-	}
-	if item.after == none {
-		r.queues[item.worth].last = item.before
-	} else {
-		r.items[item.after].before = item.before
-	}
-}
-
-// best returns a variable of the greatest worth, or none.
-func (r *ranking) best() int32 {
-	for len(r.queues) > 0 {
-		top := len(r.queues) - 1
-		if r.queues[top].first != none {
-			return r.queues[top].first
+// dependents counts the variables that depend on i.
+func (s *strength) dependents(i int32) (count int32) {
+	near, values := s.q.Column(int(i))
+	for k, j := range near {
+		if s.dependsOn(j, i, values[k]) {
+			count++
 		}
-		r.queues = r.queues[:top]
 	}
-	return none
+	return count
 }

@@ -8,7 +8,6 @@ package operators
 import (
 	"context"
 	"fmt"
-	"math"
 	"math/bits"
 
 	"github.com/magma-opt/magma/framework"
@@ -25,27 +24,25 @@ func (FullWeighting) Uses() framework.Uses { return framework.Uses{} }
 
 // Build implements framework.TransferOperator.
 func (FullWeighting) Build(ctx context.Context, s framework.Structure) (*framework.Transfer, error) {
-	grid, points := s.Grid, 1.0
+	grid := s.Grid
 	if len(grid) == 0 {
 		grid = []int{s.Size}
 	}
-	for _, n := range grid {
-		points *= float64(max(n, 0))
-	}
-	if points != float64(s.Size) {
+	if !hasPoints(grid, s.Size) {
 		return nil, fmt.Errorf("the grid %v does not have one point for each of the %d variables", grid, s.Size)
 	}
 	if s.Size < 2 {
 		return nil, framework.ErrCoarsest
 	}
 	t := &framework.Transfer{P: lineInterpolation(1), Sigma: 1}
-	for axis, n := range grid {
+	for k, n := range grid {
 		line := lineInterpolation(n)
 		axes := s // Only the last product is P itself, which needs the room of s.
-		if axis < len(grid)-1 {
+		if k < len(grid)-1 {
 			axes = framework.Structure{Size: t.P.Rows * n}
 		}
-		t.P, t.Grid = kronecker(axes, t.P, line), append(t.Grid, line.Cols)
+		t.P = kronecker(axes, t.P, line)
+		t.Grid = append(t.Grid, line.Cols)
 		if n > 1 {
 			t.Sigma /= 2
 		}
@@ -63,26 +60,29 @@ func (FullWeighting) Build(ctx context.Context, s framework.Structure) (*framewo
 // which the weight 1/2 is far from linear, so its place moves with the level.
 func lineInterpolation(n int) *linalg.Sparse {
 	m := max(1, n/2)
+	isEven := n%2 == 0
 	short := m // the number of coarse points before the cell that is left over
-	if n%2 == 0 {
-		_, place := math.Modf(float64(bits.Len(uint(n))) * math.Phi)
-		short = int(place * float64(m+1))
+	if isEven {
+		level := bits.Len(uint(n))
+		short = goldenPlace(level, m+1)
 	}
-	p := &linalg.Sparse{Rows: n, Cols: m, Ptr: make([]int, 1, m+1), Index: make([]int32, 0, 3*m), Value: make([]float64, 0, 3*m)}
-	add := func(i int, weight float64) { p.Index, p.Value = append(p.Index, int32(i)), append(p.Value, weight) }
+	p := emptyMatrix(n, m, 3*m)
 	for j := range m {
 		centre := min(2*j+1, n-1)
 		if j >= short {
 			centre = 2 * j
 		}
-		if centre > 0 && j != short {
-			add(centre-1, 0.5)
+		// That cell has no fine point inside it.
+		shortBefore := j == short
+		shortAfter := isEven && j+1 == short
+		if centre > 0 && !shortBefore {
+			appendEntry(p, int32(centre-1), 0.5)
 		}
-		add(centre, 1)
-		if centre < n-1 && (n%2 == 1 || j+1 != short) {
-			add(centre+1, 0.5)
+		appendEntry(p, int32(centre), 1)
+		if centre < n-1 && !shortAfter {
+			appendEntry(p, int32(centre+1), 0.5)
 		}
-		p.Ptr = append(p.Ptr, len(p.Index))
+		p.Ptr[j+1] = len(p.Index)
 	}
 	return p
 }
@@ -97,7 +97,8 @@ func kronecker(s framework.Structure, a, b *linalg.Sparse) *linalg.Sparse {
 			rowsB, valuesB := b.Column(jb)
 			for ka, ia := range rowsA {
 				for kb, ib := range rowsB {
-					p.Index[at], p.Value[at] = ia*int32(b.Rows)+ib, valuesA[ka]*valuesB[kb]
+					p.Index[at] = ia*int32(b.Rows) + ib
+					p.Value[at] = valuesA[ka] * valuesB[kb]
 					at++
 				}
 			}

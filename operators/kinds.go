@@ -27,10 +27,11 @@ func findKinds(q *linalg.Sparse) []int32 {
 		return make([]int32, q.Cols)
 	}
 	for count := int32(mostKinds); count > 1; count-- {
-		if cancels(q, func(i int32) int32 { return i % count }) {
+		inTurn := func(i int32) int32 { return i % count }
+		if cancels(q, inTurn) {
 			kinds := make([]int32, q.Cols)
 			for i := range kinds {
-				kinds[i] = int32(i) % count
+				kinds[i] = inTurn(int32(i))
 			}
 			return kinds
 		}
@@ -45,8 +46,7 @@ func findKinds(q *linalg.Sparse) []int32 {
 // sampleRows visits rows that are spread evenly, and in step with no grid.
 func sampleRows(q *linalg.Sparse, visit func(i int32, near []int32, values []float64)) {
 	for k := range min(sampledRows, q.Cols) {
-		_, place := math.Modf(float64(k) * math.Phi)
-		i := int(place * float64(q.Cols))
+		i := goldenPlace(k, q.Cols)
 		near, values := q.Column(i)
 		if q.At(i, i) > 0 {
 			visit(int32(i), near, values)
@@ -76,7 +76,7 @@ func cancels(q *linalg.Sparse, kind func(i int32) int32) bool {
 	var sums row
 	sampleRows(q, func(i int32, near []int32, values []float64) {
 		var left, size float64
-		sums.columns, sums.weights = sums.columns[:0], sums.weights[:0]
+		sums.reset()
 		for k, j := range near {
 			if kind(j) != kind(i) {
 				sums.add(kind(j), values[k])
@@ -98,14 +98,13 @@ func cancels(q *linalg.Sparse, kind func(i int32) int32) bool {
 // for a spanning tree, each group joins the neighbour that pulls hardest on it, round
 // after round, until the couplings between all the groups cancel.
 func contract(q *linalg.Sparse) []int32 {
-	group := make([]int32, q.Cols)
-	for i := range group {
-		group[i] = int32(i)
-	}
+	group := sequence(q.Cols)
+	count := q.Cols
 	// A round about halves the groups that still have a partner.
 	const mostRounds = 32
-	for round, count := 0, q.Cols; round < mostRounds; round++ {
-		merged, fewer := mergePartners(partners(q, group, count))
+	for range mostRounds {
+		partner := partners(q, group, count)
+		merged, fewer := mergePartners(partner)
 		if fewer == count {
 			break
 		}
@@ -121,8 +120,9 @@ func contract(q *linalg.Sparse) []int32 {
 func partners(q *linalg.Sparse, group []int32, count int) []int32 {
 	type link struct{ sum, size float64 }
 	ptr, list := members(group, count)
-	partner, links := make([]int32, count), make([]link, count)
-	var linked []int32
+	partner := make([]int32, count)
+	links := make([]link, count) // from the group in hand to each other
+	var linked []int32           // the groups to which it has one
 	for g := range int32(count) {
 		linked = linked[:0]
 		for _, i := range list[ptr[g]:ptr[g+1]] {
@@ -144,7 +144,8 @@ func partners(q *linalg.Sparse, group []int32, count int) []int32 {
 		for _, other := range linked {
 			l := links[other]
 			if -l.sum > max(hardest, cancelling*l.size) {
-				partner[g], hardest = other, -l.sum
+				partner[g] = other
+				hardest = -l.sum
 			}
 			links[other] = link{}
 		}
@@ -154,10 +155,7 @@ func partners(q *linalg.Sparse, group []int32, count int) []int32 {
 
 // mergePartners numbers the sets that are joined by partnership.
 func mergePartners(partner []int32) (set []int32, count int) {
-	parent := make([]int32, len(partner))
-	for g := range parent {
-		parent[g] = int32(g)
-	}
+	parent := sequence(len(partner))
 	root := func(g int32) int32 {
 		for parent[g] != g {
 			parent[g] = parent[parent[g]]

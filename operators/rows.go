@@ -1,29 +1,14 @@
 package operators
 
 import (
-	"fmt"
+	"math"
 	"slices"
 
-	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
-// checkGraph returns the first way in which the graph of s, or what s says of its
-// unknowns, does not fit its size.
-func checkGraph(s framework.Structure) error {
-	if s.Graph.Rows != s.Size || s.Graph.Cols != s.Size {
-		return fmt.Errorf("the graph is %d x %d, for %d variables", s.Graph.Rows, s.Graph.Cols, s.Size)
-	}
-	return s.Unknowns.Validate(s.Size)
-}
-
-// transferOf returns the transfer whose R averages over a group of the mean size.
-func transferOf(p *linalg.Sparse, coarse framework.Unknowns) (*framework.Transfer, error) {
-	if p.Cols == 0 || p.Cols >= p.Rows {
-		return nil, framework.ErrCoarsest
-	}
-	return &framework.Transfer{P: p, Sigma: float64(p.Cols) / float64(p.Rows), Unknowns: coarse}, nil
-}
+// usualRowLength is the room to make for each row of P, which spares most growth of its lists.
+const usualRowLength = 3
 
 // row is a short row of P while it is being made.
 type row struct {
@@ -41,8 +26,44 @@ func (r *row) add(column int32, weight float64) {
 		r.weights[k] += weight
 		return
 	}
+	r.push(column, weight)
+}
+
+// push adds a column that is known to be new.
+func (r *row) push(column int32, weight float64) {
 	r.columns = append(r.columns, column)
 	r.weights = append(r.weights, weight)
+}
+
+func (r *row) reset() {
+	r.columns = r.columns[:0]
+	r.weights = r.weights[:0]
+}
+
+// keepLargest drops the least weights until only so many remain, and scales those
+// to the sum of all.
+func (r *row) keepLargest(count int) {
+	dropped := 0.0
+	for len(r.weights) > count {
+		least := 0
+		for k, w := range r.weights {
+			if math.Abs(w) < math.Abs(r.weights[least]) {
+				least = k
+			}
+		}
+		dropped += r.weights[least]
+		r.columns = slices.Delete(r.columns, least, least+1)
+		r.weights = slices.Delete(r.weights, least, least+1)
+	}
+	size := 0.0
+	for _, w := range r.weights {
+		size += math.Abs(w)
+	}
+	for k, w := range r.weights {
+		if w != 0 {
+			r.weights[k] += dropped * math.Abs(w) / size
+		}
+	}
 }
 
 // fromRows returns the matrix whose row i is what fill adds to an empty one. It
@@ -53,15 +74,15 @@ func fromRows(rows, cols int, fill func(i int, r *row)) *linalg.Sparse {
 
 // gatherRows returns the transpose of that matrix, with each column in the order of its making.
 func gatherRows(rows, cols int, fill func(i int, r *row)) *linalg.Sparse {
-	const blockRows, usualLength = 4096, 3
+	const blockRows = 4096 // enough work to give a thread
 	parts := make([]row, (rows+blockRows-1)/blockRows)
 	transposed := &linalg.Sparse{Rows: cols, Cols: rows, Ptr: make([]int, rows+1)}
 	linalg.Parallel(len(parts), linalg.JobFunc(func(b int) {
 		var r row
-		room := usualLength * min(rows, blockRows)
+		room := usualRowLength * min(rows, blockRows)
 		part := row{columns: make([]int32, 0, room), weights: make([]float64, 0, room)}
 		for i := b * blockRows; i < min((b+1)*blockRows, rows); i++ {
-			r.columns, r.weights = r.columns[:0], r.weights[:0]
+			r.reset()
 			fill(i, &r)
 			part.columns = append(part.columns, r.columns...)
 			part.weights = append(part.weights, r.weights...)
@@ -79,6 +100,23 @@ func gatherRows(rows, cols int, fill func(i int, r *row)) *linalg.Sparse {
 		transposed.Value = append(transposed.Value, part.weights...)
 	}
 	return transposed
+}
+
+// emptyMatrix returns a matrix with room for so many entries. Fill it column by column
+// with appendEntry, setting Ptr at the end of each.
+func emptyMatrix(rows, cols, room int) *linalg.Sparse {
+	return &linalg.Sparse{
+		Rows:  rows,
+		Cols:  cols,
+		Ptr:   make([]int, cols+1),
+		Index: make([]int32, 0, room),
+		Value: make([]float64, 0, room),
+	}
+}
+
+func appendEntry(a *linalg.Sparse, row int32, value float64) {
+	a.Index = append(a.Index, row)
+	a.Value = append(a.Value, value)
 }
 
 // members lists the variables of each group, as the columns of a pattern. A
@@ -102,4 +140,13 @@ func members(group []int32, groups int) (ptr []int, list []int32) {
 		}
 	}
 	return ptr, list
+}
+
+// sequence returns 0, 1, ..., n-1, as indices of a sparse matrix.
+func sequence(n int) []int32 {
+	s := make([]int32, n)
+	for i := range s {
+		s[i] = int32(i)
+	}
+	return s
 }

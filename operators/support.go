@@ -20,6 +20,11 @@ type Support struct {
 	Growth float64 `param:"growth" help:"variables kept for each one in use (default 1.5)"`
 }
 
+const (
+	defaultMin    = 60 // A subset of this size is solved in next to no time.
+	defaultGrowth = 1.5
+)
+
 // Uses implements framework.TransferOperator.
 func (Support) Uses() framework.Uses { return framework.Uses{Scores: true} }
 
@@ -43,16 +48,30 @@ func (o Support) Build(_ context.Context, s framework.Structure) (*framework.Tra
 	if len(s.Scores) != s.Size || s.Size == 0 {
 		return nil, errors.New("the support operator needs a score for each variable, which the support coarse model supplies")
 	}
+	kept := highest(s.Scores, o.size(s))
+	p := &linalg.Sparse{
+		Rows:  s.Size,
+		Cols:  len(kept),
+		Ptr:   linalg.Sequence(len(kept) + 1),
+		Index: kept,
+		Value: linalg.Filled(len(kept), 1),
+	}
+	return &framework.Transfer{P: p, Sigma: 1}, nil
+}
+
+// size returns how many variables to keep: Growth times those in use, which have a score
+// of +Inf, but at least Min, and at least one that is new.
+func (o Support) size(s framework.Structure) int {
 	inUse := 0
 	for _, score := range s.Scores {
-		if score > math.MaxFloat64 {
+		if math.IsInf(score, 1) {
 			inUse++
 		}
 	}
-	size := max(float64(cmp.Or(o.Min, max(60, s.Target))), cmp.Or(o.Growth, 1.5)*float64(inUse), float64(inUse+1))
-	kept := highest(s.Scores, int(min(size, float64(s.Size))))
-	p := &linalg.Sparse{Rows: s.Size, Cols: len(kept), Ptr: linalg.Sequence(len(kept) + 1), Index: kept, Value: linalg.Filled(len(kept), 1)}
-	return &framework.Transfer{P: p, Sigma: 1}, nil
+	fewest := cmp.Or(o.Min, max(defaultMin, s.Target))
+	grown := cmp.Or(o.Growth, defaultGrowth) * float64(inUse)
+	size := max(grown, float64(fewest), float64(inUse+1))
+	return int(min(size, float64(s.Size)))
 }
 
 // highest returns the places of the k highest scores, ascending. Of equal
@@ -61,26 +80,25 @@ func highest(scores []float64, k int) []int32 {
 	last, ties := rank(scores, k)
 	places := make([]int32, 0, k)
 	for j, score := range scores {
-		if score > last || score == last && ties > 0 {
-			if places = append(places, int32(j)); score == last {
-				ties--
-			}
+		switch {
+		case score > last:
+			places = append(places, int32(j))
+		case score == last && ties > 0:
+			places = append(places, int32(j))
+			ties--
 		}
 	}
 	return places
 }
 
 // rank returns the k-th highest score, and how many of the k highest equal it.
-// It is quickselect on a shrinking copy, with pivots chosen to cut deep.
+// It is quickselect on a shrinking copy.
 func rank(scores []float64, k int) (value float64, ties int) {
-	var sample [32]float64
+	const overshoot = 4 // A pivot seldom leaves more than this many times k above it.
 	for len(scores) > 0 {
-		for i := range sample {
-			sample[i] = scores[i*len(scores)/len(sample)]
-		}
-		slices.Sort(sample[:])
-		value = sample[max(0, len(sample)-3-k*len(sample)/len(scores))]
-		above, equal := make([]float64, 0, min(len(scores), 4*k)), 0
+		value = pivot(scores, k)
+		above := make([]float64, 0, min(len(scores), overshoot*k))
+		equal := 0
 		for _, score := range scores {
 			if score > value {
 				above = append(above, score)
@@ -99,4 +117,17 @@ func rank(scores []float64, k int) (value float64, ties int) {
 		}
 	}
 	return value, 0
+}
+
+// pivot returns a score that a sample puts a little under the k-th highest, so that
+// the few above it are all that is left to search.
+func pivot(scores []float64, k int) float64 {
+	const samples, margin = 32, 2
+	var sample [samples]float64
+	for i := range sample {
+		sample[i] = scores[i*len(scores)/samples]
+	}
+	slices.Sort(sample[:])
+	fromTop := k*samples/len(scores) + margin
+	return sample[max(0, samples-1-fromTop)]
 }
