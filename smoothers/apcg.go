@@ -43,18 +43,40 @@ func (m APCG) Start(_ context.Context, l framework.Level, x []float64, env frame
 	if m.BlockSize == 0 {
 		m.BlockSize = data.blockWidth()
 	}
-	c := &apcg{
-		squaresData: data, rng: rand.New(rand.NewPCG(env.Seed, 1)), term: l.Term(), period: 8,
-		z: make([]float64, len(x)), u: make([]float64, len(x)), grad: make([]float64, len(x)), h: make([]float64, len(x)),
-		rz: make([]float64, data.rows), ru: make([]float64, data.rows), r: make([]float64, data.rows),
+	blocks, err := data.splitColumns(l.Term(), len(x), m.BlockSize)
+	if err != nil {
+		return nil, err
 	}
-	for from := 0; from < len(x); {
-		block := apcgBlock{View: identityView{}, from: from, to: len(x)}
-		if from < data.cols {
-			block.to = from + min(m.BlockSize, data.cols-from)
-			block.View = linalg.Slice(data.a, 0, data.rows, from, block.to)
+	c := &apcg{
+		squaresData: data,
+		rng:         rand.New(rand.NewPCG(env.Seed, apcgStream)),
+		term:        l.Term(),
+		blocks:      blocks,
+		period:      firstPeriod,
+		z:           make([]float64, len(x)),
+		u:           make([]float64, len(x)),
+		grad:        make([]float64, len(x)),
+		h:           make([]float64, len(x)),
+		rz:          make([]float64, data.rows),
+		ru:          make([]float64, data.rows),
+		r:           make([]float64, data.rows),
+	}
+	c.restart(x)
+	return c, nil
+}
+
+// firstPeriod is the number of iterations before the first scheduled restart.
+const firstPeriod = 8
+
+// splitColumns cuts n variables into blocks of columns, and one for the error variables.
+func (d squaresData) splitColumns(term framework.Term, n, width int) (blocks []apcgBlock, err error) {
+	for from := 0; from < n; {
+		block := apcgBlock{View: identityView{}, from: from, to: n}
+		if from < d.cols {
+			block.to = from + min(width, d.cols-from)
+			block.View = linalg.Slice(d.a, 0, d.rows, from, block.to)
 		}
-		switch g := c.term.(type) {
+		switch g := term.(type) {
 		case terms.L1, terms.ElasticNet:
 			block.term = g
 		case terms.WeightedL1:
@@ -62,19 +84,26 @@ func (m APCG) Start(_ context.Context, l framework.Level, x []float64, env frame
 		default:
 			return nil, fmt.Errorf("apcg needs a term that splits by variable (L1, WeightedL1 or ElasticNet), and this one is a %T", g)
 		}
-		c.blocks, from = append(c.blocks, block), block.to
+		blocks = append(blocks, block)
+		from = block.to
 	}
-	c.restart(x)
-	return c, nil
+	return blocks, nil
 }
 
-// blockWidth makes the products with a block outweigh the work on the residuals,
-// which is a few passes over the rows whatever the block. It also keeps the views
-// small: where A is stored by rows, each lists a piece of every row.
+// blockWidth returns the default number of columns in a block.
 func (d squaresData) blockWidth() int {
-	work := 16 * float64(d.rows) * float64(d.cols) / float64(max(1, d.a.Entries()))
-	blocks := max(32, (1<<20)/d.rows)
-	return max(int(math.Ceil(work)), (d.cols+blocks-1)/blocks)
+	// A step passes a few times over the residuals, whatever the block. With this many
+	// entries for each row, the products outweigh that.
+	const entriesARow = 16
+	forWork := entriesARow * float64(d.rows) * float64(d.cols) / float64(max(1, d.a.Entries()))
+
+	// Where A is stored by rows, each view lists a piece of every row. That limits the
+	// number of blocks, though never to under this many.
+	const mostPieces, alwaysAllowed = 1 << 20, 32
+	mostBlocks := max(alwaysAllowed, mostPieces/d.rows)
+	forMemory := (d.cols + mostBlocks - 1) / mostBlocks
+
+	return max(int(math.Ceil(forWork)), forMemory)
 }
 
 type apcgBlock struct {
@@ -104,31 +133,29 @@ type apcg struct {
 
 func (c *apcg) restart(x []float64) {
 	copy(c.z, x)
-	clear(c.u)
-	c.age = 0
-	clear(c.ru)
 	c.residual(c.rz, x)
-	c.theta, c.objective = 1/float64(len(c.blocks)), c.objectiveAt(x, c.rz)
+	clear(c.u)
+	clear(c.ru)
+	c.age = 0
+	c.theta = 1 / float64(len(c.blocks))
+	c.objective = c.objectiveAt(x, c.rz)
 }
 
 // objectiveAt returns F at x, given the residual there.
 func (c *apcg) objectiveAt(x, r []float64) float64 { return linalg.Dot(r, r)/2 + c.term.Value(x) }
 
 func (c *apcg) Advance(ctx context.Context, x []float64, r framework.Request) (done framework.Progress, err error) {
+	const rounding = 1e-14 // A smaller relative rise of F is none.
 	for ; done.Iterations < epochs(r) && ctx.Err() == nil; done.Iterations++ {
-		weight := 0.0
-		for range c.blocks {
-			weight = c.theta * c.theta
-			c.step(&c.blocks[c.rng.IntN(len(c.blocks))], weight)
-			c.theta = (math.Sqrt(weight*weight+4*weight) - weight) / 2
-		}
-		floats.AddScaledTo(x, c.z, weight, c.u)
-		floats.AddScaledTo(c.r, c.rz, weight, c.ru)
 		before := c.objective
-		c.objective = c.objectiveAt(x, c.r)
-		if c.age++; c.age == c.period {
+		c.iterate(x)
+		c.age++
+		isDue := c.age == c.period
+		hasRisen := c.objective > before*(1+rounding)
+		if isDue {
 			c.period *= 2
-		} else if !(c.objective > before*(1+1e-14)) {
+		}
+		if !isDue && !hasRisen {
 			continue
 		}
 		if c.objectiveAt(c.z, c.rz) <= c.objective {
@@ -139,35 +166,66 @@ func (c *apcg) Advance(ctx context.Context, x []float64, r framework.Request) (d
 	return done, nil
 }
 
+// iterate takes as many steps as there are blocks, and sets x and the objective.
+func (c *apcg) iterate(x []float64) {
+	weight := 0.0
+	for range c.blocks {
+		weight = c.theta * c.theta
+		chosen := c.rng.IntN(len(c.blocks))
+		c.step(&c.blocks[chosen], weight)
+		c.theta = (math.Sqrt(weight*weight+4*weight) - weight) / 2
+	}
+	floats.AddScaledTo(x, c.z, weight, c.u)
+	floats.AddScaledTo(c.r, c.rz, weight, c.ru)
+	c.objective = c.objectiveAt(x, c.r)
+}
+
 // step moves one block. The weight is theta^2.
 func (c *apcg) step(b *apcgBlock, weight float64) {
-	z, grad, h := c.z[b.from:b.to], c.grad[b.from:b.to], c.h[b.from:b.to]
-	b.MulTransVec(grad, floats.AddScaledTo(c.r, c.rz, weight, c.ru))
+	z, u, h := c.z[b.from:b.to], c.u[b.from:b.to], c.h[b.from:b.to]
+	floats.AddScaledTo(c.r, c.rz, weight, c.ru)
+	b.MulTransVec(c.grad[b.from:b.to], c.r)
 	if b.curvature == 0 {
 		// The probe must not be the gradient, which may be 0 while z is not.
-		if b.curvature = curvatureOf(b, c.rng, h, c.r, 1); b.curvature == 0 {
-			clear(z) // Columns of zeros are left to the penalty.
-			return
-		}
+		b.curvature = curvatureOf(b, c.rng, h, c.r, 1)
+	}
+	if b.curvature == 0 {
+		clear(z) // Columns of zeros are left to the penalty.
+		return
 	}
 	share := float64(len(c.blocks)) * c.theta
-	for {
-		length := 1 / (share * b.curvature)
-		b.term.Prox(h, floats.AddScaledTo(h, z, -length, grad), length)
-		floats.Sub(h, z)
-		if !slices.ContainsFunc(h, func(v float64) bool { return v != 0 }) {
-			return
-		}
-		b.MulVec(c.r, h)
-		seen := linalg.Dot(c.r, c.r) / linalg.Dot(h, h)
-		if !(seen > b.curvature*(1+1e-9)) || math.IsInf(seen, 0) {
-			break
-		}
-		b.curvature = 1.1 * seen
+	moves := c.backtrack(b, share)
+	if !moves {
+		return
 	}
 	lag := (share - 1) / weight
 	linalg.Axpy(z, 1, h)
-	linalg.Axpy(c.u[b.from:b.to], lag, h)
+	linalg.Axpy(u, lag, h)
 	linalg.Axpy(c.rz, 1, c.r)
 	linalg.Axpy(c.ru, lag, c.r)
+}
+
+// backtrack sets the block's part of c.h to its move, and c.r to the product with that. It
+// raises L_i until that covers the curvature along the move. The share is N theta.
+func (c *apcg) backtrack(b *apcgBlock, share float64) (moves bool) {
+	const (
+		rounding = 1e-9 // A smaller relative excess of curvature is none.
+		headroom = 1.1  // spares a retry for each slight further rise
+	)
+	z, grad, h := c.z[b.from:b.to], c.grad[b.from:b.to], c.h[b.from:b.to]
+	for {
+		length := 1 / (share * b.curvature)
+		floats.AddScaledTo(h, z, -length, grad)
+		b.term.Prox(h, h, length)
+		floats.Sub(h, z)
+		if !slices.ContainsFunc(h, func(v float64) bool { return v != 0 }) {
+			return false
+		}
+		b.MulVec(c.r, h)
+		seen := linalg.Dot(c.r, c.r) / linalg.Dot(h, h)
+		if !linalg.IsFinite(seen) || !(seen > b.curvature*(1+rounding)) {
+			return true
+		}
+		b.curvature = headroom * seen
+	}
 }

@@ -21,13 +21,15 @@ func (Auto) SmoothOn(l framework.Level) (pre, post framework.Step, err error) {
 // SolveOn implements framework.CoarseSolver: ProxNewton on a linear model, Direct on a
 // quadratic with its matrix, ConjugateGradients on one with its products, and otherwise MFISTA.
 func (Auto) SolveOn(l framework.Level) (framework.Step, error) {
-	if m, err := linear.Of(l); err == nil && m.Complete == nil {
+	m, err := linear.Of(l)
+	if err == nil && m.Complete == nil {
 		return ProxNewton{}.SolveOn(l)
 	}
 	if _, err := quadratic.Of(l); err == nil {
 		return Direct{}.SolveOn(l)
 	}
-	if step, err := (ConjugateGradients{}).SolveOn(l); err == nil {
+	step, err := ConjugateGradients{}.SolveOn(l)
+	if err == nil {
 		return step, nil
 	}
 	return MFISTA{}.SolveOn(l)

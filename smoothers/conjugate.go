@@ -32,7 +32,8 @@ func (c ConjugateGradients) SolveOn(l framework.Level) (framework.Step, error) {
 	case c.Steps < 0 || !(c.Tolerance >= 0 && c.Tolerance < 1):
 		return nil, fmt.Errorf("conjugate gradients need a positive number of steps and a tol between 0 and 1, not %d and %v", c.Steps, c.Tolerance)
 	}
-	s := &boxedCG{level: level, limit: cmp.Or(c.Steps, 200), tolerance: cmp.Or(c.Tolerance, 0.1)}
+	const defaultSteps, defaultTolerance = 200, 0.1
+	s := &boxedCG{level: level, limit: cmp.Or(c.Steps, defaultSteps), tolerance: cmp.Or(c.Tolerance, defaultTolerance)}
 	return s.solve, nil
 }
 
@@ -56,18 +57,29 @@ type boxedCG struct {
 
 // solve leaves x at the best point of the box that it has seen.
 func (s *boxedCG) solve(ctx context.Context, x []float64) (steps int, err error) {
-	s.y, s.grad, s.inBox = append(s.y[:0], x...), linalg.Resize(s.grad, len(x)), linalg.Resize(s.inBox, len(x))
-	s.held, s.steps = linalg.Resize(s.held, len(x)), 0
-	clear(s.held)
-	s.first = s.level.Eval(s.grad, s.y)
-	s.value, s.best = s.first, s.first
+	s.start(x)
 	goal := s.tolerance * linalg.Norm(s.grad)
-	for s.run(ctx, x, goal); s.holdStrays(); s.run(ctx, x, goal) {
+	for {
+		s.run(ctx, x, goal)
+		strayed := s.holdStrays()
+		if !strayed {
+			return s.steps, nil
+		}
 		s.value = s.level.Eval(s.grad, s.y)
 		s.steps++
 		s.keepIfBest(x)
 	}
-	return s.steps, nil
+}
+
+func (s *boxedCG) start(x []float64) {
+	s.y = append(s.y[:0], x...)
+	s.grad = linalg.Resize(s.grad, len(x))
+	s.inBox = linalg.Resize(s.inBox, len(x))
+	s.held = linalg.Resize(s.held, len(x))
+	clear(s.held)
+	s.steps = 0
+	s.first = s.level.Eval(s.grad, s.y)
+	s.value, s.best = s.first, s.first
 }
 
 // run takes steps in the variables that are not held.
@@ -76,8 +88,11 @@ func (s *boxedCG) run(ctx context.Context, x []float64, goal float64) {
 	const patience = 4
 	s.clearHeld(s.grad)
 	s.cg.Start(s.grad, s.multiply, func(dst, v []float64) { copy(dst, v) })
-	for k, outside := 1, 0; outside < patience && s.steps < s.limit && ctx.Err() == nil; k++ {
-		if s.steps++; !s.cg.Next() || !(s.cg.Curvature > 0) {
+	outside := 0
+	for k := 1; outside < patience && s.steps < s.limit && ctx.Err() == nil; k++ {
+		s.steps++
+		found := s.cg.Next()
+		if !found || !(s.cg.Curvature > 0) {
 			return
 		}
 		fall := s.cg.Advance(s.y)
@@ -87,12 +102,17 @@ func (s *boxedCG) run(ctx context.Context, x []float64, goal float64) {
 		} else {
 			s.keepIfBest(x)
 		}
-		// One stiff direction can make up nearly all of the gradient, so the steps must also
-		// have stopped paying (Nash and Sofer, Oper. Res. Lett. 9, 1990).
-		if linalg.Norm(s.grad) <= goal && float64(k)*fall <= (s.first-s.value)/2 {
+		// One stiff direction can make up nearly all of the gradient, so that alone is no test.
+		if linalg.Norm(s.grad) <= goal && s.hasStoppedPaying(k, fall) {
 			return
 		}
 	}
+}
+
+// hasStoppedPaying reports whether step k gained at most half of the mean gain so far
+// (Nash and Sofer, Oper. Res. Lett. 9, 1990).
+func (s *boxedCG) hasStoppedPaying(k int, fall float64) bool {
+	return float64(k)*fall <= (s.first-s.value)/2
 }
 
 func (s *boxedCG) keepIfBest(x []float64) {
@@ -120,7 +140,9 @@ func (s *boxedCG) holdStrays() (found bool) {
 	s.level.Term().Prox(s.inBox, s.y, 1)
 	for j, v := range s.inBox {
 		if v != s.y[j] && !s.held[j] {
-			s.y[j], s.held[j], found = v, true, true
+			s.y[j] = v
+			s.held[j] = true
+			found = true
 		}
 	}
 	return found

@@ -28,5 +28,6 @@ func (s Direct) SolveOn(l framework.Level) (framework.Step, error) {
 	if !(s.Tolerance >= 0 && s.Tolerance < 1) {
 		return nil, fmt.Errorf("the tolerance is %v; it must be between 0 and 1", s.Tolerance)
 	}
-	return direct.New(level, cmp.Or(s.Tolerance, 1e-8)).Solve, nil
+	const defaultTolerance = 1e-8
+	return direct.New(level, cmp.Or(s.Tolerance, defaultTolerance)).Solve, nil
 }

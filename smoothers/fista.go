@@ -34,16 +34,6 @@ func (f FISTA) SolveOn(l framework.Level) (framework.Step, error) {
 	return ProxGradient(f).solving(l, fullMomentum)
 }
 
-// momentum tells the methods of a descent apart.
-type momentum int
-
-const (
-	noMomentum momentum = iota
-	fullMomentum
-	monotoneMomentum
-	restartedMomentum
-)
-
 // extrapolate sets y = p + beta (p - x), and advances t. If L has fallen by some
 // factor, t^2 falls by it too (Scheinberg, Goldfarb and Bai, Found. Comput. Math. 14, 2014).
 func (d *descent) extrapolate(moved bool, fall float64) {
@@ -52,7 +42,8 @@ func (d *descent) extrapolate(moved bool, fall float64) {
 	if !moved {
 		beta = d.t/next - 1 // y = x + t/t' (p - x)
 	}
-	d.t, d.extrapolated = next, true
+	d.t = next
+	d.extrapolated = true
 	y := d.y.at
 	p, x := d.p.at[:len(y)], d.x.at[:len(y)]
 	if !d.quadratic {
@@ -63,11 +54,14 @@ func (d *descent) extrapolate(moved bool, fall float64) {
 	}
 	// An affine gradient extrapolates as the point does, and the trapezoid rule
 	// integrates it exactly. Both ends were evaluated, so no error builds up.
-	gradY, gradP, gradX, rise := d.y.grad[:len(y)], d.p.grad[:len(y)], d.x.grad[:len(y)], 0.0
+	gradY, gradP, gradX := d.y.grad[:len(y)], d.p.grad[:len(y)], d.x.grad[:len(y)]
+	rise := 0.0
 	for i := range y {
-		shift, slope := beta*(p[i]-x[i]), gradP[i]+beta*(gradP[i]-gradX[i])
+		shift := beta * (p[i] - x[i])
+		slope := gradP[i] + beta*(gradP[i]-gradX[i])
 		rise += shift * (slope + gradP[i])
-		y[i], gradY[i] = p[i]+shift, slope
+		y[i] = p[i] + shift
+		gradY[i] = slope
 	}
 	d.y.f = d.p.f + rise/2
 }

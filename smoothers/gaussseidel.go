@@ -28,7 +28,9 @@ func (s GaussSeidel) SmoothOn(l framework.Level) (pre, post framework.Step, err 
 	case !(s.Relaxation >= 0 && s.Relaxation < 2):
 		return nil, nil, fmt.Errorf("the relaxation is %v; it must be between 0 and 2", s.Relaxation)
 	}
-	sweeps, relaxation := cmp.Or(s.Sweeps, 3), cmp.Or(s.Relaxation, 1.3)
+	const defaultSweeps, defaultRelaxation = 3, 1.3
+	sweeps := cmp.Or(s.Sweeps, defaultSweeps)
+	relaxation := cmp.Or(s.Relaxation, defaultRelaxation)
 	sweeper := gaussseidel.New(level)
 	step := func(backward bool) framework.Step {
 		return func(ctx context.Context, x []float64) (done int, err error) {

@@ -19,7 +19,8 @@ func (RestartedFISTA) Start(_ context.Context, l framework.Level, x []float64, _
 
 // turnsBack reports whether the gradient step from the given point to p opposes the move from x to p.
 func (d *descent) turnsBack(from []float64) bool {
-	sum, x := 0.0, d.x.at[:len(from)]
+	x := d.x.at[:len(from)]
+	sum := 0.0
 	for i, p := range d.p.at[:len(from)] {
 		sum += (p - from[i]) * (p - x[i])
 	}

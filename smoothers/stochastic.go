@@ -9,6 +9,9 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 )
 
+// Each method has its own stream of random numbers from the seed.
+const apcgStream, svrgStream = 1, 2
+
 // squaresData is the data of a framework.Regression, which APCG and SVRG read a
 // part at a time.
 type squaresData struct {
@@ -25,7 +28,9 @@ func newSquaresData(l framework.Level) (d squaresData, err error) {
 		return d, errors.New("the method needs the matrix of a least-squares problem (framework.Regression), as lasso and bucket have")
 	}
 	d.rows, d.cols = d.a.Dims()
-	if extra := l.Dim() - d.cols; len(d.b) != d.rows || extra != 0 && extra != d.rows {
+	// The variables are the columns, and perhaps an error for each row.
+	fits := l.Dim() == d.cols || l.Dim() == d.cols+d.rows
+	if !fits || len(d.b) != d.rows {
 		return d, fmt.Errorf("a %d x %d matrix and %d responses do not fit %d variables", d.rows, d.cols, len(d.b), l.Dim())
 	}
 	return d, nil
@@ -35,7 +40,8 @@ func newSquaresData(l framework.Level) (d squaresData, err error) {
 func (d squaresData) residual(r, w []float64) {
 	d.a.MulVec(r, w[:d.cols])
 	linalg.Axpy(r, -1, d.b)
-	if e := w[d.cols:]; len(e) > 0 {
+	e := w[d.cols:]
+	if len(e) > 0 {
 		linalg.Axpy(r, 1, e)
 	}
 }
@@ -52,8 +58,9 @@ func curvatureOf(a linalg.View, rng *rand.Rand, x, r []float64, iterations int) 
 // epochs returns the number of iterations to take in one call. These methods do
 // not see |x - prox(x)|, so a solve that stops on it must look often.
 func epochs(r framework.Request) int {
+	const often = 8
 	if r.Mapping > 0 {
-		return min(r.Iterations, 8)
+		return min(r.Iterations, often)
 	}
 	return r.Iterations
 }

@@ -35,36 +35,60 @@ func (m SVRG) Start(ctx context.Context, l framework.Level, x []float64, env fra
 	if err != nil {
 		return nil, err
 	}
-	if m.BatchSize < 0 || m.Steps < 0 || !(m.Length >= 0) || math.IsInf(m.Length, 0) {
+	if m.BatchSize < 0 || m.Steps < 0 || m.Length < 0 || !linalg.IsFinite(m.Length) {
 		return nil, fmt.Errorf("batch is %d, steps %d and step %v; each must be positive", m.BatchSize, m.Steps, m.Length)
 	}
-	// Each step passes over all the variables several times, whatever the batch.
-	batches := min(max(data.a.Entries()/(32*len(x)), 4), 256)
-	size := min(cmp.Or(m.BatchSize, (data.rows+batches-1)/batches), data.rows)
+	size := min(cmp.Or(m.BatchSize, data.batchSize(len(x))), data.rows)
 	s := &svrg{
-		squaresData: data, level: l, rng: rand.New(rand.NewPCG(env.Seed, 2)),
-		w: slices.Clone(x), grad: make([]float64, len(x)), next: make([]float64, len(x)),
-		d: make([]float64, data.cols), r: make([]float64, size),
+		squaresData: data,
+		level:       l,
+		rng:         rand.New(rand.NewPCG(env.Seed, svrgStream)),
+		w:           slices.Clone(x),
+		grad:        make([]float64, len(x)),
+		next:        make([]float64, len(x)),
+		d:           make([]float64, data.cols),
+		r:           make([]float64, size),
 	}
-	total := 0.0
 	for from := 0; from < data.rows; from += size {
-		b := svrgBatch{from: from, to: min(from+size, data.rows)}
-		b.View = linalg.Slice(data.a, from, b.to, 0, data.cols)
-		if b.curvature = curvatureOf(b, s.rng, s.d, s.r[:b.to-from], 4); len(x) > data.cols {
-			b.curvature++ // for its error variables
-		}
-		if b.curvature > 0 {
-			total += b.curvature
-			s.batches, s.cumulative = append(s.batches, b), append(s.cumulative, total)
-		}
+		s.addBatch(from, min(from+size, data.rows))
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 	}
-	s.steps, s.length = cmp.Or(m.Steps, 2*len(s.batches), 1), cmp.Or(m.Length, 1)/cmp.Or(total, 1)
+	s.steps = cmp.Or(m.Steps, 2*len(s.batches), 1)
+	s.length = cmp.Or(m.Length, 1) / cmp.Or(s.total, 1)
 	s.objective = l.Eval(s.grad, x) + l.Term().Value(x)
 	return s, nil
 }
+
+// batchSize returns the default number of rows in a batch, for n variables.
+func (d squaresData) batchSize(n int) int {
+	// A step passes several times over the variables, whatever the batch. With this many
+	// entries for each, the products outweigh that.
+	const entriesAVariable = 32
+	const fewestBatches, mostBatches = 4, 256
+	batches := d.a.Entries() / (entriesAVariable * n)
+	batches = min(max(batches, fewestBatches), mostBatches)
+	return (d.rows + batches - 1) / batches
+}
+
+// addBatch makes a batch of the given rows, unless they are all 0.
+func (s *svrg) addBatch(from, to int) {
+	const powerSteps = 4 // A rough L_i will do, since a step that is too long is halved.
+	b := svrgBatch{View: linalg.Slice(s.a, from, to, 0, s.cols), from: from, to: to}
+	b.curvature = curvatureOf(b, s.rng, s.d, s.r[:to-from], powerSteps)
+	if s.hasErrors() {
+		b.curvature++
+	}
+	if b.curvature > 0 {
+		s.total += b.curvature
+		s.batches = append(s.batches, b)
+		s.cumulative = append(s.cumulative, s.total)
+	}
+}
+
+// hasErrors reports whether an error variable for each row follows the columns.
+func (s *svrg) hasErrors() bool { return len(s.w) > s.cols }
 
 type svrgBatch struct {
 	linalg.View
@@ -78,6 +102,7 @@ type svrg struct {
 	rng        *rand.Rand
 	batches    []svrgBatch
 	cumulative []float64 // sums of the L_i
+	total      float64   // of them all
 	steps      int
 	length     float64
 
@@ -101,28 +126,40 @@ func (s *svrg) Advance(ctx context.Context, x []float64, r framework.Request) (d
 			g.Prox(x, x, s.length)
 		}
 		done.Length = s.length
-		// A rise of a few roundings says nothing about the step length.
-		if after := s.level.Eval(s.next, x) + g.Value(x); after <= s.objective+1e-12*math.Abs(s.objective) {
-			copy(s.w, x)
-			s.objective, s.grad, s.next = after, s.next, s.grad
-		} else {
-			copy(x, s.w)
-			s.length /= 2
-		}
+		s.acceptOrUndo(x)
 	}
 	return done, nil
 }
 
+// acceptOrUndo makes x the new w, or else goes back to w and halves the step.
+func (s *svrg) acceptOrUndo(x []float64) {
+	const rounding = 1e-12 // A smaller relative rise of F says nothing about the step length.
+	after := s.level.Eval(s.next, x) + s.level.Term().Value(x)
+	if after <= s.objective+rounding*math.Abs(s.objective) {
+		copy(s.w, x)
+		s.objective = after
+		s.grad, s.next = s.next, s.grad
+		return
+	}
+	copy(x, s.w)
+	s.length /= 2
+}
+
+// draw returns a batch, with probability in proportion to its L_i.
+func (s *svrg) draw() *svrgBatch {
+	i, _ := slices.BinarySearch(s.cumulative, s.total*s.rng.Float64())
+	return &s.batches[min(i, len(s.batches)-1)]
+}
+
 // correct takes the part of a step that depends on the batch.
 func (s *svrg) correct(x []float64) {
-	total := s.cumulative[len(s.batches)-1]
-	i, _ := slices.BinarySearch(s.cumulative, total*s.rng.Float64())
-	b := &s.batches[min(i, len(s.batches)-1)]
-	r, weight := s.r[:b.to-b.from], -s.length*total/b.curvature
+	b := s.draw()
+	r := s.r[:b.to-b.from]
+	weight := -s.length * s.total / b.curvature
 	copy(s.d, x)
 	linalg.Axpy(s.d, -1, s.w)
 	b.MulVec(r, s.d)
-	if len(x) > s.cols {
+	if s.hasErrors() {
 		e := x[s.cols+b.from : s.cols+b.to]
 		linalg.Axpy(r, 1, e)
 		linalg.Axpy(r, -1, s.w[s.cols+b.from:])

@@ -31,6 +31,7 @@ type accelerator struct {
 	// The step goes from y to x, and leaves the next y in ahead.
 	x, y, ahead []float64
 	metric      []float64
+	age         float64 // steps since the last restart
 	momentum    float64
 	uphill      []float64 // for each block, the slope along the last move
 	// trial is the number of steps that are taken on trust.
@@ -42,18 +43,24 @@ type accelerator struct {
 // have not failed on it, or in turns with conjugate gradients that stall. A small
 // problem, or one with a cheap factor, is solved sooner without.
 func (d *Solver) accelerates() bool {
-	const large = 5000
+	const large = 5000 // variables
 	l := d.level
 	if l.Box.Lower == nil || l.Dim() <= large || d.factorPays() {
 		return false
 	}
-	return d.stalled || !d.accelerator.failed && d.isScattered()
+	if d.stalled {
+		return true
+	}
+	return !d.accelerator.failed && d.isScattered()
 }
 
 // isScattered reports whether many free variables are coupled to held ones, and Q is
 // far from the diagonally dominant matrices on which conjugate gradients do better.
 func (d *Solver) isScattered() bool {
-	const many, farFromDominant = 0.1, 1.5
+	const (
+		many            = 0.1 // as a share of the variables
+		farFromDominant = 1.5 // the sum of a row's couplings, over its diagonal
+	)
 	if float64(d.level.Hessian.Outweighed(farFromDominant)) <= many*float64(len(d.free)) {
 		return false
 	}
@@ -73,17 +80,14 @@ func (d *Solver) isScattered() bool {
 
 // accelerate improves x until the residual reaches the target, or falls too slowly.
 func (d *Solver) accelerate(ctx context.Context, x []float64, residual, target float64) {
-	const checkEvery = 16
+	const checkEvery = 16 // A check costs as much as a step.
 	a := &d.accelerator
 	a.start(d.level, x)
-	sinceRestart, judgeAt, mark, best := 0.0, a.trial, residual, residual
+	judgeAt := a.trial // the next step at which they are judged
+	mark := residual   // at the last such step
+	best := residual
 	for steps := 1; best > target && ctx.Err() == nil; steps++ {
-		a.momentum = sinceRestart / (sinceRestart + 3)
-		sinceRestart++
-		if a.step() > 0 {
-			copy(a.y, a.x)
-			sinceRestart = 0
-		}
+		a.step()
 		if steps%checkEvery != 0 {
 			continue
 		}
@@ -95,10 +99,12 @@ func (d *Solver) accelerate(ctx context.Context, x []float64, residual, target f
 		if !(best < acceleratedFall*mark) {
 			break
 		}
-		mark, judgeAt = best, 2*steps
+		mark = best
+		judgeAt = 2 * steps
 	}
 	adopted := d.adopt(x, a.x)
-	a.failed, d.stalled = !adopted || best > target, false
+	d.stalled = false
+	a.failed = !adopted || best > target
 	a.trial = judgeAt
 	if a.failed {
 		a.trial *= 2
@@ -107,7 +113,9 @@ func (d *Solver) accelerate(ctx context.Context, x []float64, residual, target f
 
 func (a *accelerator) start(l *quadratic.Level, x []float64) {
 	n := len(x)
-	a.level, a.trial = l, max(a.trial, firstTrial)
+	a.level = l
+	a.trial = max(a.trial, firstTrial)
+	a.age = 0
 	a.x = append(a.x[:0], x...)
 	a.y = append(a.y[:0], x...)
 	a.ahead = linalg.Resize(a.ahead, n)
@@ -123,31 +131,40 @@ func (a *accelerator) start(l *quadratic.Level, x []float64) {
 	})
 }
 
-// step takes one, and returns the slope along the move of x.
-func (a *accelerator) step() (uphill float64) {
+// step takes one, and restarts the momentum if the move of x ended uphill.
+func (a *accelerator) step() {
+	a.momentum = a.age / (a.age + 3) // Nesterov's k/(k + 3)
+	a.age++
 	linalg.Parallel(len(a.uphill), a)
 	a.y, a.ahead = a.ahead, a.y
+	uphill := 0.0
 	for _, v := range a.uphill {
 		uphill += v
 	}
-	return uphill
+	if uphill > 0 {
+		copy(a.y, a.x)
+		a.age = 0
+	}
 }
 
 // Block implements linalg.Job.
 func (a *accelerator) Block(b int) {
-	l, from := a.level, b*stepRows
+	l := a.level
+	from := b * stepRows
 	grad := a.ahead[from:min(from+stepRows, len(a.x))]
 	clear(grad)
 	l.Hessian.AddProduct(grad, a.y, from)
-	n, uphill := len(grad), 0.0
+	n := len(grad)
 	x, y, c, metric := a.x[from:][:n], a.y[from:][:n], l.C[from:][:n], a.metric[from:][:n]
 	lower, upper := l.Box.Lower[from:][:n], l.Box.Upper[from:][:n]
+	uphill := 0.0
 	for k, g := range grad {
 		g += c[k]
 		next := min(max(y[k]-metric[k]*g, lower[k]), upper[k])
 		move := next - x[k]
 		uphill += g * move
-		x[k], grad[k] = next, next+a.momentum*move
+		x[k] = next
+		grad[k] = next + a.momentum*move // Its place in ahead now takes the next y.
 	}
 	a.uphill[b] = uphill
 }

@@ -25,28 +25,44 @@ type factorization interface {
 
 // factorPays reports whether conjugate gradients have had their share.
 func (d *Solver) factorPays() bool {
-	// The ordering costs some 30 products with Q. A good preconditioner is seldom
-	// beaten, so it gets as long as a whole solve usually takes.
-	ordering := 30
-	if d.Preconditioner != nil {
-		ordering = 60 * preconditionedWork
-	}
-	// A factor's arithmetic is some three times as fast as a product's, and finding
-	// a face takes some nine factors.
-	price := 1.0 / 3
-	if d.level.Box.Lower != nil {
-		price = 3
-	}
 	always := d.exact || d.level.Dim() <= tinySize
-	if !always && d.products < ordering {
+	if !always && d.products < d.productsBeforeOrdering() {
 		return false
 	}
 	d.chooseFactor()
-	if always || d.factors != factorization(d.cholesky) {
+	_, isLowRank := d.factors.(*lowRank)
+	if always || isLowRank {
 		return true
 	}
 	entries := float64(d.level.Q.Entries())
-	return d.cholesky.Entries <= max(factorMemory, entries) && price*d.cholesky.Work < entries*float64(d.products)
+	fits := d.cholesky.Entries <= max(factorMemory, entries)
+	spent := entries * float64(d.products)
+	return fits && d.factorPrice() < spent
+}
+
+// productsBeforeOrdering returns the work after which it is worth learning what a factor would cost.
+func (d *Solver) productsBeforeOrdering() int {
+	const (
+		ordering = 30 // The ordering costs about this many products with Q.
+		// A good preconditioner is seldom beaten, so it gets the steps of a usual whole solve.
+		usualSteps = 60
+	)
+	if d.Preconditioner != nil {
+		return usualSteps * preconditionedWork
+	}
+	return ordering
+}
+
+// factorPrice returns what a solve by factors costs, in the multiplications of a product.
+func (d *Solver) factorPrice() float64 {
+	const (
+		speedUp      = 3.0 // of a factor's arithmetic over a product's
+		factorsAFace = 9   // about what it takes to find the optimal face
+	)
+	if d.level.Box.Lower != nil {
+		return factorsAFace / speedUp * d.cholesky.Work
+	}
+	return 1 / speedUp * d.cholesky.Work
 }
 
 // chooseFactor sets d.cholesky and d.factors.
@@ -60,19 +76,23 @@ func (d *Solver) chooseFactor() {
 	}
 	d.factors = d.cholesky
 	isDense := 2*l.Q.Entries() > l.Dim()*l.Dim()
-	if isDense && l.Origin == nil && !d.cholesky.IsCheap() {
-		if low := newLowRank(l.Hessian); low != nil {
-			d.factors = low
-		}
+	if !isDense || l.Origin != nil || d.cholesky.IsCheap() {
+		return
+	}
+	low := newLowRank(l.Hessian)
+	if low != nil {
+		d.factors = low
 	}
 }
 
 // newtonStep sets d.step to the way from x to the minimum over the free variables.
+// It reports whether there was a factor to find that with.
 func (d *Solver) newtonStep(ctx context.Context, x []float64) bool {
 	floats.ScaleTo(d.step, -1, d.grad)
 	if !slices.Equal(d.factored, d.free) {
 		d.shiftOffFace()
-		if !d.factor(ctx) {
+		definite := d.factor(ctx)
+		if !definite {
 			return false
 		}
 	}
@@ -98,14 +118,21 @@ func (d *Solver) shiftOffFace() {
 // rounding. With M the matrix that was factored, inv(M) Q keeps all of a vector but
 // that part, of which a tenth or less remains after each pass.
 func (d *Solver) dropFlatNoise(x []float64) {
-	const passes, negligible = 16, 1e-3
+	const (
+		passes     = 16   // one for each digit of a float64
+		negligible = 1e-3 // as a share of the step
+	)
 	d.inverse = linalg.Resize(d.inverse, d.level.Dim())
 	kept, dropped := d.inverse, d.work
 	for range passes {
 		d.level.Multiply(kept, d.step)
 		d.factors.Solve(kept)
 		floats.SubTo(dropped, d.step, kept)
-		if quadratic.Norm(dropped) <= negligible*quadratic.Norm(kept) || !d.isNoise(linalg.Dot(d.grad, dropped), dropped, x) {
+		if quadratic.Norm(dropped) <= negligible*quadratic.Norm(kept) {
+			return
+		}
+		slope := linalg.Dot(d.grad, dropped)
+		if !d.isNoise(slope, dropped, x) {
 			return
 		}
 		copy(d.step, kept)

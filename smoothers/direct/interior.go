@@ -41,69 +41,89 @@ var (
 // interiorPoint replaces x with a point on the face that the central path leads
 // to, if that is better.
 func (d *Solver) interiorPoint(ctx context.Context, x []float64) error {
+	const mostSteps = 80 // some four times what is usual
+	isRetry := d.interior.y != nil
+	d.startInside(x)
+	first := meanGap(d.interior.bounds, 0)
+	for range mostSteps {
+		exact := d.factorPays()
+		accuracy := roughPath
+		if exact || isRetry {
+			accuracy = finePath
+		}
+		gap := meanGap(d.interior.bounds, 0)
+		if !(gap > accuracy.reduction*first) || ctx.Err() != nil {
+			break
+		}
+		d.shiftByBarrier()
+		if exact {
+			definite := d.factor(ctx)
+			if !definite {
+				break
+			}
+		} else if err := d.prepare(ctx); err != nil {
+			return err
+		}
+		d.predictAndCorrect(ctx, x, gap, exact, accuracy.share)
+	}
+	d.landOnFace()
+	d.adopt(x, d.interior.y)
+	return nil
+}
+
+// predictAndCorrect takes one of Mehrotra's steps from a point with the given gap. x is where
+// the method began, and exact and share are as for barrierStep.
+func (d *Solver) predictAndCorrect(ctx context.Context, x []float64, gap float64, exact bool, share float64) {
 	const (
-		iterations = 80
 		// A step goes this far towards the nearest bound.
 		reach = 0.995
 		// The predictor only guides the corrector, so it may leave this share of its energy.
 		predictorShare = 1e-2
 	)
-	again := d.interior.y != nil
-	l := d.level
-	y, bounds := d.startInside(x)
-	first := meanGap(bounds, 0)
-	for range iterations {
-		exact, accuracy := d.factorPays(), roughPath
-		if exact || again {
-			accuracy = finePath
-		}
-		gap := meanGap(bounds, 0)
-		if !(gap > accuracy.reduction*first) || ctx.Err() != nil {
-			break
-		}
-		d.shiftByBarrier()
-		if !exact {
-			if err := d.prepare(ctx); err != nil {
-				return err
-			}
-		} else if !d.factor(ctx) {
-			break
-		}
-		l.Eval(d.grad, y)
-		// Without the ridge's pull towards x, the barrier would push y along null vectors for ever.
-		for i, size := range l.Scale() {
-			d.grad[i] += l.Ridge * size * (y[i] - x[i])
-		}
-		clear(d.step)
-		predicted := min(1, d.barrierStep(ctx, exact, predictorShare))
-		centring := math.Pow(meanGap(bounds, predicted)/gap, 3)
-		for k := range bounds {
-			b := &bounds[k]
-			b.aim = centring*gap - b.dSlack*b.dMultiplier
-		}
-		length := min(1, reach*d.barrierStep(ctx, exact, accuracy.share))
-		linalg.Axpy(y, length, d.step)
-		for k := range bounds {
-			b := &bounds[k]
-			b.slack += length * b.dSlack
-			b.multiplier += length * b.dMultiplier
-			b.aim = 0
-		}
+	l, y, bounds := d.level, d.interior.y, d.interior.bounds
+	l.Eval(d.grad, y)
+	// Without the ridge's pull towards x, the barrier would push y along null vectors for ever.
+	for i, size := range l.Scale() {
+		d.grad[i] += l.Ridge * size * (y[i] - x[i])
 	}
-	for _, b := range bounds {
-		if b.multiplier > l.Hessian.Diagonal[b.i]*b.slack {
+
+	// The predictor aims at a gap of 0. The further it gets, the less centring is needed.
+	clear(d.step)
+	longest := d.barrierStep(ctx, exact, predictorShare)
+	predicted := min(1, longest)
+	centring := math.Pow(meanGap(bounds, predicted)/gap, 3) // Mehrotra's cube
+	for k := range bounds {
+		b := &bounds[k]
+		b.aim = centring*gap - b.dSlack*b.dMultiplier
+	}
+
+	longest = d.barrierStep(ctx, exact, share)
+	length := min(1, reach*longest)
+	linalg.Axpy(y, length, d.step)
+	for k := range bounds {
+		b := &bounds[k]
+		b.slack += length * b.dSlack
+		b.multiplier += length * b.dMultiplier
+		b.aim = 0
+	}
+}
+
+// landOnFace puts each variable on its bound if the multiplier there would carry it further than its slack.
+func (d *Solver) landOnFace() {
+	y := d.interior.y
+	for _, b := range d.interior.bounds {
+		if b.multiplier > d.level.Hessian.Diagonal[b.i]*b.slack {
 			y[b.i] = b.value
 		}
 	}
-	l.Box.Prox(y, y, 1)
-	d.adopt(x, y)
-	return nil
+	d.level.Box.Prox(y, y, 1)
 }
 
-// startInside moves x off its bounds by a distance that is typical of x and of the
-// gradient once Q is scaled to a unit diagonal, and centres the multipliers.
-func (d *Solver) startInside(x []float64) ([]float64, []inequality) {
-	y, bounds := append(d.interior.y[:0], x...), d.interior.bounds[:0]
+// startInside sets d.interior. It moves x off its bounds by a distance that is typical
+// of x and of the gradient once Q is scaled to a unit diagonal, and centres the multipliers.
+func (d *Solver) startInside(x []float64) {
+	y := append(d.interior.y[:0], x...)
+	bounds := d.interior.bounds[:0]
 	d.level.Eval(d.grad, x)
 	energy := 0.0
 	for i, own := range d.level.Hessian.Diagonal {
@@ -127,8 +147,7 @@ func (d *Solver) startInside(x []float64) ([]float64, []inequality) {
 			}
 		}
 	}
-	d.interior = interiorSpace{y, bounds}
-	return y, bounds
+	d.interior = interiorSpace{y: y, bounds: bounds}
 }
 
 // shiftByBarrier sets d.shift to the Hessian of the barrier.

@@ -84,12 +84,17 @@ func (d *Solver) conjugateGradients(ctx context.Context, x []float64, target flo
 	clear(d.step)
 	cg := &d.cg
 	cg.Start(d.grad, d.maps.q, d.maps.precondition)
-	for k := 1; ctx.Err() == nil && cg.Next(); k++ {
+	for k := 1; ctx.Err() == nil; k++ {
+		found := cg.Next()
+		if !found {
+			break
+		}
 		size := d.level.Size(cg.Direction)
 		if cg.Curvature <= nearlyFlat*size && d.isNoise(cg.Energy, cg.Direction, x) {
 			break
 		}
 		if cg.Curvature <= quadratic.Flat*size {
+			// A stride this long reaches a bound, or shows that there is none.
 			linalg.Axpy(d.step, cg.Energy/(quadratic.Flat*size), cg.Direction)
 			break
 		}
@@ -124,7 +129,7 @@ func (d *Solver) mostSteps() int {
 	if d.Preconditioner != nil {
 		return d.patience
 	}
-	return 2 * d.level.Dim()
+	return 2 * d.level.Dim() // twice what exact arithmetic would need
 }
 
 // solveShifted moves d.step towards the solution of (Q + diag(d.shift)) step = b, until
@@ -137,7 +142,11 @@ func (d *Solver) solveShifted(ctx context.Context, b []float64, share float64) {
 	energy := linalg.Dot(d.step, cg.Product) / 2
 	floats.SubTo(b, cg.Product, b)
 	cg.Start(b, d.maps.shifted, d.maps.precondition)
-	for k := 0; k < mostShifted && ctx.Err() == nil && cg.Next() && cg.Curvature > 0; k++ {
+	for k := 0; k < mostShifted && ctx.Err() == nil; k++ {
+		found := cg.Next()
+		if !found || !(cg.Curvature > 0) {
+			break
+		}
 		fall := cg.Advance(d.step)
 		energy += fall
 		if fall <= share*energy {

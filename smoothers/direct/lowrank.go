@@ -30,14 +30,9 @@ func newLowRank(h *quadratic.Hessian) *lowRank {
 	const fewestPerColumn = 16
 	n := h.Q.Cols
 	f := &lowRank{diagonal: make([]float64, n)}
-	left := slices.Clone(h.Diagonal)
+	left := slices.Clone(h.Diagonal) // the diagonal of Q - VV'
 	for len(f.columns)*fewestPerColumn <= n {
-		pivot, share := 0, 0.0
-		for i, own := range h.Diagonal {
-			if own > 0 && left[i] > share*own {
-				pivot, share = i, left[i]/own
-			}
-		}
+		pivot, share := largestShare(left, h.Diagonal)
 		if share <= quadratic.Flat {
 			for range f.columns {
 				f.p = append(f.p, make([]float64, n))
@@ -60,6 +55,16 @@ func newLowRank(h *quadratic.Hessian) *lowRank {
 		f.columns = append(f.columns, column)
 	}
 	return nil
+}
+
+// largestShare returns the variable that has the largest share of its diagonal entry left.
+func largestShare(left, diagonal []float64) (at int, share float64) {
+	for i, own := range diagonal {
+		if own > 0 && left[i] > share*own {
+			at, share = i, left[i]/own
+		}
+	}
+	return at, share
 }
 
 // Factor is as for quadratic.Cholesky. A variable with an infinite shift drops out by
@@ -90,7 +95,8 @@ func (f *lowRank) Factor(ctx context.Context, shift []float64) bool {
 // forward divides b by the first count of the L.
 func (f *lowRank) forward(b []float64, count int) {
 	for k, p := range f.p[:count] {
-		sum, beta := 0.0, f.beta[k]
+		beta := f.beta[k]
+		sum := 0.0
 		for i := range b {
 			b[i] -= p[i] * sum
 			sum += beta[i] * b[i]
@@ -103,7 +109,8 @@ func (f *lowRank) Solve(b []float64) {
 	f.forward(b, len(f.p))
 	floats.Div(b, f.diagonal)
 	for k, p := range slices.Backward(f.p) {
-		sum, beta := 0.0, f.beta[k]
+		beta := f.beta[k]
+		sum := 0.0
 		for i := len(b) - 1; i >= 0; i-- {
 			b[i] -= beta[i] * sum
 			sum += p[i] * b[i]

@@ -17,7 +17,8 @@ func NewIfCheap(l *quadratic.Level) *Solver {
 		return nil
 	}
 	d := New(l, 0)
-	d.cholesky, d.exact = cholesky, true
+	d.cholesky = cholesky
+	d.exact = true
 	return d
 }
 
@@ -29,7 +30,8 @@ func (d *Solver) NewtonMove(x []float64) float64 {
 	d.follow()
 	d.chooseFactor()
 	d.chooseWideFace(x)
-	if !d.newtonStep(context.Background(), x) {
+	found := d.newtonStep(context.Background(), x)
+	if !found {
 		return 0
 	}
 	for i := range d.step {
@@ -42,7 +44,9 @@ func (d *Solver) NewtonMove(x []float64) float64 {
 	// A step that the bounds cut short, or that ends on another face, says little of the
 	// error. Only a solve can then find it, unless Q has errors that would lead it astray.
 	changed := d.chooseWideFace(d.end)
-	if err == nil && l.Ridge <= quadratic.Flat && (changed || length < mostOfTheWay) {
+	saysLittle := changed || length < mostOfTheWay
+	hasErrors := l.Ridge > quadratic.Flat
+	if err == nil && saysLittle && !hasErrors {
 		_, err = d.Solve(context.Background(), d.end)
 	}
 	if err != nil {

@@ -19,10 +19,13 @@ type progress struct {
 // observe takes in the point at the start of a round.
 func (p *progress) observe(f, residual float64) {
 	p.idle++
-	if residual < p.least/2 || f < p.lowest-quadratic.ProductNoise*math.Abs(p.lowest) {
+	hasHalved := residual < p.least/2
+	hasFallen := f < p.lowest-quadratic.ProductNoise*math.Abs(p.lowest)
+	if hasHalved || hasFallen {
 		p.idle = 0
 	}
-	p.lowest, p.least = min(p.lowest, f), min(p.least, residual)
+	p.lowest = min(p.lowest, f)
+	p.least = min(p.least, residual)
 }
 
 // observeFace comes before observe, unless the last round left its face unsolved.

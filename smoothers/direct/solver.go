@@ -61,17 +61,30 @@ type Solver struct {
 // factor, as far as rounding allows.
 func New(l *quadratic.Level, tolerance float64) *Solver {
 	n := l.Dim()
-	d := &Solver{level: l, tolerance: tolerance, patience: firstPatience, sweeper: gaussseidel.New(l), free: make([]bool, n)}
-	d.grad, d.step, d.shift, d.work = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n)
-	d.maps.q, d.maps.shifted, d.maps.precondition = l.Multiply, d.multiplyShifted, d.precondition
+	d := &Solver{
+		level:     l,
+		tolerance: tolerance,
+		patience:  firstPatience,
+		sweeper:   gaussseidel.New(l),
+		free:      make([]bool, n),
+		grad:      make([]float64, n),
+		step:      make([]float64, n),
+		shift:     make([]float64, n),
+		work:      make([]float64, n),
+	}
+	d.maps.q = l.Multiply
+	d.maps.shifted = d.multiplyShifted
+	d.maps.precondition = d.precondition
 	return d
 }
 
 // follow forgets the factors if Q has changed.
 func (d *Solver) follow() {
 	if d.version != d.level.Version() {
-		d.version, d.factors = d.level.Version(), nil
-		d.factored, d.prepared = d.factored[:0], d.prepared[:0]
+		d.version = d.level.Version()
+		d.factors = nil
+		d.factored = d.factored[:0]
+		d.prepared = d.prepared[:0]
 	}
 }
 
@@ -80,14 +93,16 @@ func (d *Solver) Solve(ctx context.Context, x []float64) (rounds int, err error)
 	d.follow()
 	p := progress{lowest: d.level.ProjectedGradient(d.grad, x)}
 	p.least = d.scaledNorm(d.grad)
-	target, forcing := d.tolerance*p.least, 0.0
+	target := d.tolerance * p.least
+	forcing := 0.0 // the share of the residual that a step may leave
 	for rounds < maxRounds && err == nil && ctx.Err() == nil {
 		rounds++
 		d.sweeper.Sweep(x, 1, false)
 		f := d.level.ProjectedGradient(d.grad, x)
 		residual := d.scaledNorm(d.grad)
 		// A small residual may hide a large error, so each call takes one step at least.
-		if !(residual > target || residual > 0 && rounds == 1) {
+		owesFirstStep := rounds == 1 && residual > 0
+		if !(residual > target) && !owesFirstStep {
 			break
 		}
 		if !d.stalled {
@@ -96,11 +111,11 @@ func (d *Solver) Solve(ctx context.Context, x []float64) (rounds int, err error)
 		p.observe(f, residual)
 		// Rounding may put the target out of reach. Well above that, the faces are at fault.
 		canSettle := d.level.Box.Lower != nil && !p.settled
-		if p.isStuck() && (!canSettle || residual < quadratic.ProductNoise*quadratic.Norm(x)) {
+		if p.isStuck() && (!canSettle || isRounding(residual, x)) {
 			break
 		}
 
-		forcing *= forcing
+		forcing *= forcing // While the face stays, each step doubles the digits.
 		changed := d.chooseFace(x)
 		if changed {
 			forcing = roughly
@@ -109,7 +124,8 @@ func (d *Solver) Solve(ctx context.Context, x []float64) (rounds int, err error)
 		case !p.isStuck() && d.accelerates():
 			d.accelerate(ctx, x, residual, target/2)
 		case canSettle && (p.isStuck() || p.wanders()):
-			p.settled, p.idle = true, 0
+			p.settled = true
+			p.idle = 0
 			err = d.interiorPoint(ctx, x)
 		default:
 			err = d.stepOnFace(ctx, x, max(forcing*residual, target/2))
@@ -121,22 +137,27 @@ func (d *Solver) Solve(ctx context.Context, x []float64) (rounds int, err error)
 	return rounds, err
 }
 
+// isRounding reports whether a scaled residual at x is within the errors of Qx.
+func isRounding(residual float64, x []float64) bool {
+	return residual < quadratic.ProductNoise*quadratic.Norm(x)
+}
+
 // errNoFactor ends a solve whose matrix no ridge makes definite.
 var errNoFactor = errors.New("the matrix has no factor")
 
 // stepOnFace moves x along the Newton step in the free variables, which need cut the
 // residual only to the target.
-func (d *Solver) stepOnFace(ctx context.Context, x []float64, target float64) (err error) {
+func (d *Solver) stepOnFace(ctx context.Context, x []float64, target float64) error {
 	d.stalled = false
-	if !d.factorPays() {
-		err = d.conjugateGradients(ctx, x, target)
-	} else if !d.newtonStep(ctx, x) {
-		err = errNoFactor
-	}
-	if err != nil {
+	if d.factorPays() {
+		found := d.newtonStep(ctx, x)
+		if !found {
+			return errNoFactor
+		}
+	} else if err := d.conjugateGradients(ctx, x, target); err != nil {
 		return err
 	}
-	_, err = d.level.Search(x, d.step)
+	_, err := d.level.Search(x, d.step)
 	return err
 }
 
@@ -152,10 +173,12 @@ func (d *Solver) chooseFace(x []float64) (changed bool) {
 
 // isNoise reports whether a slope along v is within the errors of the gradient at x.
 func (d *Solver) isNoise(slope float64, v, x []float64) bool {
-	reach, noise := d.level.Reach()+quadratic.Norm(x), 0.0
+	reach := d.level.Reach() + quadratic.Norm(x)
+	blur := reach * d.level.Ridge / ridgeMargin
+	noise := 0.0
 	for i, u := range v {
 		if u != 0 && !d.level.IsPinned(i) {
-			noise += math.Abs(u) * d.level.SlopeNoise(i, reach*d.level.Ridge/ridgeMargin)
+			noise += math.Abs(u) * d.level.SlopeNoise(i, blur)
 		}
 	}
 	return math.Abs(slope) <= noise

@@ -16,14 +16,15 @@ type Sweeper struct{ sweeper sweeper }
 
 // New returns the sweeper of l.
 func New(l *quadratic.Level) *Sweeper {
-	return &Sweeper{sweeper{Level: l, blocks: l.Colouring()}}
+	return &Sweeper{sweeper: sweeper{Level: l, blocks: l.Colouring()}}
 }
 
 // Sweep minimises over each variable in turn, within its bounds, and moves it by
 // relaxation times that step, which lowers f for any factor between 0 and 2.
 // A backward sweep runs from the last variables to the first.
 func (w *Sweeper) Sweep(x []float64, relaxation float64, backward bool) {
-	s, colours := &w.sweeper, w.sweeper.blocks.Colours
+	s := &w.sweeper
+	colours := s.blocks.Colours
 	s.x, s.relaxation, s.backward = x, relaxation, backward
 	for k := range colours {
 		if backward {
@@ -59,19 +60,29 @@ func (s *sweeper) Block(k int) {
 			chunk = chunks - 1 - chunk
 		}
 		from := first + chunk*len(buffer)
-		for limit := min(from+len(buffer), end); from < limit; {
-			to, alike := s.Hessian.Stretch(from, limit)
-			switch {
-			case alike && s.Hessian.Diagonal[from] <= 0 && s.Box.Lower == nil:
-			case alike && s.canRelaxAlike(from, &to):
-				s.relaxAlike(buffer[:to-from], from)
-			default:
-				s.relax(from, to, 0)
-				s.relax(from, to, 1)
-			}
-			from = to
+		limit := min(from+len(buffer), end)
+		for from < limit {
+			from = s.relaxStretch(buffer[:], from, limit)
 		}
 	}
+}
+
+// relaxStretch takes one stretch of rows from the given one, and returns its end.
+func (s *sweeper) relaxStretch(buffer []float64, from, limit int) (to int) {
+	to, alike := s.Hessian.Stretch(from, limit)
+	if alike && s.Hessian.Diagonal[from] <= 0 && s.Box.Lower == nil {
+		return to // These variables have no minimum, as on a truncated part of a coarse level.
+	}
+	if alike {
+		length := s.lineLength(from, to)
+		if length >= quadratic.ShortestStretch {
+			s.relaxAlike(buffer[:length], from)
+			return from + length
+		}
+	}
+	s.relax(from, to, 0)
+	s.relax(from, to, 1)
+	return to
 }
 
 // start returns the first variable from the given one that is in a half of a sweep.
@@ -79,29 +90,32 @@ func (s *sweeper) start(from, half int) int {
 	if s.backward {
 		half++
 	}
-	return from + (from+half)&1
+	offset := (from + half) & 1
+	return from + offset
 }
 
-// canRelaxAlike reports whether each row from the given one is coupled to both its
-// neighbours, and cuts the stretch to where there is no other coupling within it.
-func (s *sweeper) canRelaxAlike(from int, to *int) bool {
+// lineLength returns how many rows of a stretch that are all alike form a line: each is
+// coupled to both its neighbours, and to no other variable within it.
+func (s *sweeper) lineLength(from, to int) int {
+	const tridiagonal = 3 // entries of a row
 	near, _ := s.Q.Column(from)
-	adjacent, length := 0, *to-from
+	length := to - from
+	adjacent := 0
 	for _, j := range near {
-		if distance := max(int(j)-from, from-int(j)); distance > 1 {
+		distance := max(int(j)-from, from-int(j))
+		if distance > 1 {
 			length = min(length, distance)
 		} else {
 			adjacent++
 		}
 	}
-	if adjacent < 3 || length < quadratic.ShortestStretch || s.Hessian.Diagonal[from] <= 0 {
-		return false
+	if adjacent < tridiagonal || s.Hessian.Diagonal[from] <= 0 {
+		return 0
 	}
-	*to = from + length
-	return true
+	return length
 }
 
-// relaxAlike sums in far the terms of the gradient that the stretch does not change.
+// relaxAlike sweeps such a line. It sums in far the terms of the gradient that the line does not change.
 func (s *sweeper) relaxAlike(far []float64, from int) {
 	copy(far, s.C[from:])
 	var left, right float64
@@ -117,15 +131,20 @@ func (s *sweeper) relaxAlike(far []float64, from int) {
 			linalg.Axpy(far, values[k], s.x[j:])
 		}
 	}
-	n, own := len(far), s.Hessian.Diagonal[from]
-	before, x, after, step := s.x[from-1:][:n], s.x[from:][:n], s.x[from+1:][:n], s.relaxation/own
-	lower, upper := unbounded[0][:n], unbounded[1][:n]
+	own := s.Hessian.Diagonal[from]
+	step := s.relaxation / own
+	n := len(far)
+	before, x, after := s.x[from-1:][:n], s.x[from:][:n], s.x[from+1:][:n]
+	lower, upper := noLower[:n], noUpper[:n]
 	if s.Box.Lower != nil {
 		lower, upper = s.Box.Lower[from:][:n], s.Box.Upper[from:][:n]
 	}
 	for half := range 2 {
+		// An unsigned index spares the checks of bounds.
 		for k := uint(s.start(from, half) - from); k < uint(n); k += 2 {
-			v := x[k] - step*(far[k]+(own*x[k]+(left*before[k]+right*after[k])))
+			neighbours := left*before[k] + right*after[k]
+			slope := far[k] + (own*x[k] + neighbours)
+			v := x[k] - step*slope
 			if v < lower[k] {
 				v = lower[k]
 			} else if v > upper[k] {
@@ -136,17 +155,25 @@ func (s *sweeper) relaxAlike(far []float64, from int) {
 	}
 }
 
-var unbounded = [2][]float64{linalg.Filled(quadratic.Chunk, math.Inf(-1)), linalg.Filled(quadratic.Chunk, math.Inf(1))}
+// These stand in for the bounds of a level that has none.
+var (
+	noLower = linalg.Filled(quadratic.Chunk, math.Inf(-1))
+	noUpper = linalg.Filled(quadratic.Chunk, math.Inf(1))
+)
 
+// relax sweeps every other variable of any rows.
 func (s *sweeper) relax(from, to, half int) {
-	x, ptr, index, diagonal := s.x, s.Q.Ptr, s.Q.Index, s.Hessian.Diagonal
-	values, lower, upper := s.Q.Value[:len(index)], s.Box.Lower, s.Box.Upper
+	x, diagonal := s.x, s.Hessian.Diagonal
+	ptr, index := s.Q.Ptr, s.Q.Index
+	values := s.Q.Value[:len(index)]
+	lower, upper := s.Box.Lower, s.Box.Upper
 	for i := s.start(from, half); i < to; i += 2 {
 		own := diagonal[i]
 		if own <= 0 && lower == nil {
 			continue
 		}
-		g, k, end := s.C[i], ptr[i], ptr[i+1]
+		g := s.C[i]
+		k, end := ptr[i], ptr[i+1]
 		if end-k >= quadratic.LongRow {
 			g += s.Hessian.RowProduct(i, x)
 		} else {
@@ -161,7 +188,8 @@ func (s *sweeper) relax(from, to, half int) {
 			// Without a branch, since in an arbitrary order the contact set looks random.
 			x[i] = min(max(x[i]-g*(s.relaxation/own), lower[i]), upper[i])
 		default: // f is linear in this variable.
-			if bound := s.Clamp(i, -g*math.Inf(1)); linalg.IsFinite(bound) {
+			bound := s.Clamp(i, -g*math.Inf(1))
+			if linalg.IsFinite(bound) {
 				x[i] = bound
 			}
 		}

@@ -45,21 +45,33 @@ func (s *solver) choose(x []float64) innerSolver {
 // 0 for dense columns, whose products are so fast that sweeps seldom win.
 func (s *solver) gramPrice(x []float64) float64 {
 	const (
-		// Columns beyond this many for each row, as under a ridge, make the Gram matrix larger than they are.
-		columnsARow, fewColumns = 4, 500
 		// A pass takes as long for an entry as a factor does for this many of n^3.
 		factorSpeed = 60
 		// Sorting the entries by row takes this many passes.
 		sorting = 4
+		// The solves with a factor take this many passes over its n^2 entries.
+		solves = 2
+		// A matrix counts as dense if it stores one entry in this many.
+		denseOneIn = 4
 	)
 	a := s.model.A
 	rows, n := a.Dims()
-	if n > maxGram || n > columnsARow*rows+fewColumns || len(s.model.Term.Near(x).Groups) > 0 {
+	if !gramFits(rows, n) || len(s.model.Term.Near(x).Groups) > 0 {
 		return math.Inf(1)
 	}
-	if a.Entries() > rows*n/4 {
+	isDense := a.Entries() > rows*n/denseOneIn
+	if isDense {
 		return 0
 	}
 	entries, size := float64(a.Entries()+n), float64(n)
-	return sorting + entries/float64(rows) + size*size*(size/factorSpeed+2)/entries
+	forming := entries / float64(rows) // Each entry meets every other in its row.
+	factoring := size * size * (size/factorSpeed + solves) / entries
+	return sorting + forming + factoring
+}
+
+// gramFits reports whether the Gram matrix of n columns is of a sensible size.
+func gramFits(rows, n int) bool {
+	// Columns beyond this many for each row, as under a ridge, make the Gram matrix larger than they are.
+	const columnsARow, fewColumns = 4, 500
+	return n <= maxGram && n <= columnsARow*rows+fewColumns
 }

@@ -15,14 +15,17 @@ const faceSteps, faceShare = 30, 0.1
 // descendOnFace moves the free variables towards their minimum, and keeps s.r up to date.
 func (s *sweepSolver) descendOnFace(ctx context.Context, x []float64, goal float64) {
 	n := len(x)
-	s.grad, s.d, s.change = linalg.Resize(s.grad, n), linalg.Resize(s.d, n), linalg.Resize(s.change, len(s.r))
+	s.grad = linalg.Resize(s.grad, n)
+	s.d = linalg.Resize(s.d, n)
+	s.change = linalg.Resize(s.change, len(s.r))
 	s.a.MulTransVec(s.grad, s.r)
 	for j := range s.q.ridge {
 		s.grad[j] += s.q.ridge[j] * (x[j] - s.origin[j])
 	}
 	s.face.Set(&s.q.penalty, x, s.grad)
 	for j, v := range x {
-		if scalar := s.q.penalty.At(j); scalar.AtKink(v) {
+		scalar := s.q.penalty.At(j)
+		if scalar.AtKink(v) {
 			s.face.Hold(j)
 		}
 	}
@@ -30,7 +33,11 @@ func (s *sweepSolver) descendOnFace(ctx context.Context, x []float64, goal float
 	enough := max(goal/2, faceShare*linalg.MaxNorm(residual))
 	clear(s.d)
 	s.cg.Start(residual, s.multiply, s.precondition)
-	for k := 0; k < faceSteps && ctx.Err() == nil && s.cg.Next(); k++ {
+	for k := 0; k < faceSteps && ctx.Err() == nil; k++ {
+		found := s.cg.Next()
+		if !found {
+			break
+		}
 		s.left--
 		// Along a null vector of the columns, only the search can say how far to go.
 		const flat = 1e-12
@@ -49,9 +56,7 @@ func (s *sweepSolver) descendOnFace(ctx context.Context, x []float64, goal float
 // multiply applies the Hessian of the whole objective on the face.
 func (s *sweepSolver) multiply(dst, v []float64) {
 	s.a.MulVec(s.change, v)
-	if s.q.curvature != nil {
-		floats.Mul(s.change, s.q.curvature)
-	}
+	s.weighChange()
 	s.a.MulTransVec(dst, s.change)
 	for j, ridge := range s.q.ridge {
 		dst[j] += ridge * v[j]
@@ -59,10 +64,18 @@ func (s *sweepSolver) multiply(dst, v []float64) {
 	s.face.AddHessian(dst, v)
 }
 
+// weighChange turns s.change from that of the fitted values into that of their slopes.
+func (s *sweepSolver) weighChange() {
+	if s.q.curvature != nil {
+		floats.Mul(s.change, s.q.curvature)
+	}
+}
+
 func (s *sweepSolver) precondition(dst, v []float64) {
 	for j, square := range s.squares {
 		dst[j] = 0
-		if diagonal := square + s.ridge(j) + s.face.Curvature[j]; diagonal > 0 {
+		diagonal := square + s.ridge(j) + s.face.Curvature[j]
+		if diagonal > 0 {
 			dst[j] = v[j] / diagonal
 		}
 	}
@@ -72,8 +85,10 @@ func (s *sweepSolver) precondition(dst, v []float64) {
 // variable has been stopped at its kink.
 func (s *sweepSolver) searchOnFace(x []float64) {
 	const trials = 8
-	s.trial, s.move = linalg.Resize(s.trial, len(x)), linalg.Resize(s.move, len(x))
-	for k, t := 0, 1.0; k < trials; k, t = k+1, t/2 {
+	s.trial = linalg.Resize(s.trial, len(x))
+	s.move = linalg.Resize(s.move, len(x))
+	t := 1.0
+	for range trials {
 		s.left--
 		s.face.Move(s.trial, t, s.d)
 		floats.SubTo(s.move, s.trial, x)
@@ -84,12 +99,11 @@ func (s *sweepSolver) searchOnFace(x []float64) {
 			rise += linear.WeightedDot(s.q.ridge, s.move, s.move) / 2
 		}
 		if rise < 0 {
-			if s.q.curvature != nil {
-				floats.Mul(s.change, s.q.curvature)
-			}
+			s.weighChange()
 			linalg.Axpy(s.r, 1, s.change)
 			copy(x, s.trial)
 			return
 		}
+		t /= 2
 	}
 }

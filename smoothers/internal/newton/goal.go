@@ -5,7 +5,10 @@ import "github.com/magma-opt/magma/framework/linalg"
 // share returns the part of its first violation that a call may leave. Steps by a Gram
 // matrix converge so fast that a few more are cheaper than another cycle.
 func (s *solver) share(inner innerSolver) float64 {
-	const byGram, piecewiseQuadratic = 1e-6, 1e-11
+	const (
+		byGram             = 1e-6
+		piecewiseQuadratic = 1e-11 // Once the pieces are right, one step is exact.
+	)
 	switch {
 	case inner == &s.sweeps:
 		return s.Tolerance
@@ -21,7 +24,10 @@ func (s *solver) share(inner innerSolver) float64 {
 // few curved rows for each column in use, a rough answer leaves the next Hessian
 // singular, and steps then add rows one by one, as the simplex method does.
 func (s *solver) slack(x []float64) float64 {
-	const fewRows, stricter = 5, 10
+	const (
+		fewRows  = 5 // for each column in use
+		stricter = 10
+	)
 	if s.local.band > 0 && linalg.Nonzeros(s.local.curvature) < fewRows*linalg.Nonzeros(x) {
 		return s.model.Slack / stricter
 	}

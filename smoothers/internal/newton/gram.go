@@ -32,11 +32,14 @@ type gramSolver struct {
 func (g *gramSolver) minimise(ctx context.Context, q *quadratic, x []float64, share float64) {
 	g.update(q)
 	n := len(x)
-	g.x, g.grad, g.scalars = linalg.Resize(g.x, n), linalg.Resize(g.grad, n), linalg.Resize(g.scalars, n)
+	g.x = linalg.Resize(g.x, n)
+	g.grad = linalg.Resize(g.grad, n)
+	g.scalars = linalg.Resize(g.scalars, n)
 	for k, j := range g.place {
 		// The smooth parts of the penalty join the quadratic.
 		s := q.penalty.At(j)
-		g.x[k], g.grad[k] = x[j], q.grad[j]+s.Slope+s.L2*(x[j]-s.Center)
+		g.x[k] = x[j]
+		g.grad[k] = q.grad[j] + s.Slope + s.L2*(x[j]-s.Center)
 		extra := s.L2
 		if q.ridge != nil {
 			extra += q.ridge[j]
@@ -59,7 +62,8 @@ func (g *gramSolver) raise(k int, to float64) {
 	if k == len(g.raised) {
 		g.raised = append(g.raised, to)
 	}
-	g.raised[k], g.qp.Gram[k][k] = to, to
+	g.raised[k] = to
+	g.qp.Gram[k][k] = to
 }
 
 func (g *gramSolver) size(d []float64) float64 {
@@ -80,13 +84,10 @@ func (g *gramSolver) update(q *quadratic) {
 	}
 	kept, known := g.survivors(now)
 	g.reuses++
-	if m.Version == 0 || m.Version != g.version || !m.IsQuadratic() && !g.isWorthKeeping(q, len(kept)) {
-		kept, g.place, g.version, g.reuses = nil, g.place[:0], m.Version, 0
+	if g.isStale(q, len(kept)) {
+		kept = nil
 		clear(known)
-		g.qp.Refactor()
-		if !m.IsQuadratic() {
-			g.curvature = append(g.curvature[:0], q.curvature...)
-		}
+		g.forget(q)
 	}
 	for j, isKnown := range known {
 		if !isKnown {
@@ -111,13 +112,38 @@ func (g *gramSolver) update(q *quadratic) {
 	}
 }
 
+// isStale reports whether the Gram matrix must be made afresh, though so many of its columns are still there.
+func (g *gramSolver) isStale(q *quadratic, kept int) bool {
+	m := q.model
+	sameData := m.Version != 0 && m.Version == g.version
+	if !sameData {
+		return true
+	}
+	return !m.IsQuadratic() && !g.isWorthKeeping(q, kept)
+}
+
+// forget drops every column, and notes what the next Gram matrix is made from.
+func (g *gramSolver) forget(q *quadratic) {
+	g.place = g.place[:0]
+	g.qp.Refactor()
+	g.version = q.model.Version
+	g.reuses = 0
+	if !q.model.IsQuadratic() {
+		g.curvature = append(g.curvature[:0], q.curvature...)
+	}
+}
+
 // survivors returns the variables whose columns the level still has, and marks their
 // places, to which it also sets g.place.
 func (g *gramSolver) survivors(now []int) (kept []int, known []bool) {
-	known, g.place = make([]bool, len(now)), g.place[:0]
+	known = make([]bool, len(now))
+	g.place = g.place[:0]
 	for k, number := range g.column {
-		if j, found := slices.BinarySearch(now, number); found {
-			kept, g.place, known[j] = append(kept, k), append(g.place, j), true
+		j, found := slices.BinarySearch(now, number)
+		if found {
+			kept = append(kept, k)
+			g.place = append(g.place, j)
+			known[j] = true
 		}
 	}
 	return kept, known
@@ -126,9 +152,12 @@ func (g *gramSolver) survivors(now []int) (kept []int, known []bool) {
 // keep moves the kept variables to the front.
 func (g *gramSolver) keep(kept, now []int) {
 	for k, old := range kept {
-		g.diagonal[k], g.raised[k] = g.diagonal[old], g.raised[old]
+		g.diagonal[k] = g.diagonal[old]
+		g.raised[k] = g.raised[old]
 	}
-	g.diagonal, g.raised, g.column = g.diagonal[:len(kept)], g.raised[:len(kept)], g.column[:0]
+	g.diagonal = g.diagonal[:len(kept)]
+	g.raised = g.raised[:len(kept)]
+	g.column = g.column[:0]
 	for _, j := range g.place {
 		g.column = append(g.column, now[j])
 	}
@@ -138,25 +167,11 @@ func (g *gramSolver) keep(kept, now []int) {
 // isWorthKeeping weighs the further steps that old curvatures cost against the price of
 // new ones, given the number of columns that could be kept.
 func (g *gramSolver) isWorthKeeping(q *quadratic, kept int) bool {
-	const (
-		// The curvatures may have changed by this share of their sum.
-		mostDrift = 0.2
-		// A product of matrices does this many multiplications while a pass reads one entry.
-		speedUp = 12
-		// The loss and the line search cost this many entries a row.
-		rowPrice = 30
-	)
+	const mostDrift = 0.2 // The curvatures may have changed by this share of their sum.
 	if q.ridge != nil || len(g.curvature) != len(q.curvature) {
 		return false
 	}
-	rows, cols := q.model.A.Dims()
-	entries, n, k := float64(q.model.A.Entries()), float64(cols), float64(kept)
-	step := 3*entries + 3*n*n + rowPrice*float64(rows)
-	saved := k * k * (entries/n/2 + k/6) / speedUp
-	if density := entries / n / float64(rows); density < 1 {
-		saved = k*k*(density*entries/n+k/6/speedUp) + 8*entries
-	}
-	if saved < step*float64(1+g.reuses) {
+	if renewalPrice(q.model.A, kept) < stepPrice(q.model.A)*float64(1+g.reuses) {
 		return false
 	}
 	var drift, total float64
@@ -165,6 +180,35 @@ func (g *gramSolver) isWorthKeeping(q *quadratic, kept int) bool {
 		total += c
 	}
 	return drift <= mostDrift*total
+}
+
+// stepPrice returns what a Newton step on a costs, in entries read.
+func stepPrice(a linalg.Matrix) float64 {
+	const (
+		passes   = 3  // over the matrix, and as many over its Gram matrix
+		rowPrice = 30 // of the loss and the line search
+	)
+	rows, cols := a.Dims()
+	entries, n := float64(a.Entries()), float64(cols)
+	return passes*entries + passes*n*n + rowPrice*float64(rows)
+}
+
+// renewalPrice returns the same for forming and factoring the Gram matrix of so many
+// columns of a. With k dense columns of m rows, those take m k^2/2 and k^3/6 multiplications.
+func renewalPrice(a linalg.Matrix, columns int) float64 {
+	const (
+		// A dense product of matrices does this many multiplications while a pass reads one entry.
+		speedUp = 12
+		// Sparse columns get no such gain, and cost this many passes besides.
+		overhead = 8
+	)
+	rows, cols := a.Dims()
+	entries, n, k := float64(a.Entries()), float64(cols), float64(columns)
+	density := entries / n / float64(rows)
+	if density < 1 {
+		return k*k*(density*entries/n+k/6/speedUp) + overhead*entries
+	}
+	return k * k * (entries/n/2 + k/6) / speedUp
 }
 
 func (g *gramSolver) wasExact() bool { return g.qp.IsExact() }

@@ -1,10 +1,8 @@
 package newton
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -57,7 +55,8 @@ func (q *quadratic) setRows(fit *linear.Fit) (followsPath bool) {
 		return false
 	}
 	wider := *q.model
-	wider.Loss, q.wide.Z = loss.Widen(before), fit.Z
+	wider.Loss = loss.Widen(before)
+	q.wide.Z = fit.Z
 	q.wide.Update(&wider)
 	q.slope, q.curvature = q.wide.Slope, q.wide.Curvature
 	for i, c := range q.curvature {
@@ -73,7 +72,8 @@ func (q *quadratic) setRows(fit *linear.Fit) (followsPath bool) {
 // the matrix of that Hessian. It makes grad the gradient with that matrix.
 func (q *quadratic) center(curvature []float64) linalg.Matrix {
 	m := q.model
-	q.centered, q.shift = m.A, 0
+	q.centered = m.A
+	q.shift = 0
 	if !m.Intercept {
 		return m.A
 	}
@@ -100,7 +100,10 @@ func (q *quadratic) change(dst, d []float64) []float64 {
 // slopeNoise returns the rounding error of the slope along a step of the given size and
 // change. Following a slope under it would send x far along a null vector of A.
 func (q *quadratic) slopeNoise(size float64, change []float64, fit *linear.Fit) float64 {
-	const epsilon = 0x1p-52
+	const (
+		epsilon   = 0x1p-52
+		roundings = 8 // allowed for in an entry of a product
+	)
 	typical := 1.0
 	if q.curvature != nil {
 		typical = floats.Sum(q.curvature) / float64(len(q.curvature))
@@ -108,7 +111,7 @@ func (q *quadratic) slopeNoise(size float64, change []float64, fit *linear.Fit) 
 	if !(typical > 0) {
 		return 0
 	}
-	ofProduct := 8 * size * linalg.Norm(fit.Slope) / math.Sqrt(typical)
+	ofProduct := roundings * size * linalg.Norm(fit.Slope) / math.Sqrt(typical)
 	ofFit := typical * linalg.Norm(fit.Z) * linalg.Norm(change) / math.Sqrt(float64(len(change)))
 	return epsilon * (ofProduct + ofFit)
 }
@@ -121,79 +124,4 @@ func (q *quadratic) relative(violation float64) float64 {
 		weight = linalg.Norm(q.slope)
 	}
 	return min(1, violation/weight)
-}
-
-// damping keeps the Hessian definite where some rows have no curvature, as in Levenberg
-// and Marquardt's method. It vanishes with the violation.
-type damping struct {
-	// caution falls while whole steps are taken, and rises after short ones.
-	caution float64
-	squares []float64 // of the columns; nil until they are needed
-	ridge   []float64
-
-	// known has the squares by the numbers of their columns, for one version of the data.
-	known   map[int]float64
-	version int
-}
-
-// measure sets the squares, and reads only the columns that it has not seen.
-func (d *damping) measure(m *linear.Model) {
-	if m.Version == 0 || m.Columns == nil {
-		_, d.squares = linalg.WeightedMoments(m.A, m.Weights)
-		return
-	}
-	if d.version != m.Version {
-		d.known, d.version = map[int]float64{}, m.Version
-	}
-	var unseen []int
-	for j, number := range m.Columns {
-		if _, seen := d.known[number]; !seen {
-			unseen = append(unseen, j)
-		}
-	}
-	if unseen != nil {
-		_, squares := linalg.WeightedMoments(m.A.SelectColumns(unseen), m.Weights)
-		for k, j := range unseen {
-			d.known[m.Columns[j]] = squares[k]
-		}
-	}
-	for _, number := range m.Columns {
-		d.squares = append(d.squares, d.known[number])
-	}
-}
-
-const leastDamping = 1e-12
-
-// apply sets the ridge of q, given the true slopes of the rows.
-func (d *damping) apply(q *quadratic, slope []float64, violation float64) {
-	m := q.model
-	q.ridge = nil
-	if m.IsQuadratic() || !hasFlatRows(q.curvature, m.Weights) {
-		return
-	}
-	if d.squares == nil {
-		d.measure(m)
-	}
-	// A slope over a length of the response is a curvature.
-	unit := linalg.MaxNorm(slope) / cmp.Or(linalg.Norm(m.B), 1)
-	d.ridge = linalg.Resize(d.ridge, len(d.squares))
-	q.ridge = floats.ScaleTo(d.ridge, unit*max(d.caution*q.relative(violation), leastDamping), d.squares)
-}
-
-func hasFlatRows(curvature, weights []float64) bool {
-	if weights == nil {
-		return slices.Contains(curvature, 0)
-	}
-	return linalg.Nonzeros(curvature) < linalg.Nonzeros(weights)
-}
-
-// learn takes in the length of a step.
-func (d *damping) learn(t float64) {
-	const short, shortest = 0.5, 0.01
-	switch {
-	case t >= 1:
-		d.caution = max(d.caution/4, leastDamping)
-	case t < short:
-		d.caution = min(d.caution/max(t, shortest), 1)
-	}
 }

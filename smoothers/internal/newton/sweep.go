@@ -29,9 +29,9 @@ type sweepSolver struct {
 	origin  []float64 // where the quadratic was made
 	r       []float64 // the slopes of the rows in the quadratic, whose gradient is a'r
 
-	single    []int     // the variables that are in no group
-	stiffness []float64 // of each group: a bound on its curvature, found by backtracking
-	block     [3][]float64
+	single    []int                               // the variables that are in no group
+	stiffness []float64                           // of each group: a bound on its curvature, found by backtracking
+	block     struct{ from, slope, to []float64 } // of the group in hand
 
 	face                 terms.Face
 	cg                   linalg.ConjugateGradients
@@ -50,20 +50,22 @@ func (s *sweepSolver) minimise(ctx context.Context, q *quadratic, x []float64, s
 	const ranOutFactor = 4
 	s.start(q, x)
 	s.isMet = false
-	goal, before := 0.0, s.left
-	defer func() { s.needed = max(s.needed, before-s.left) }()
+	goal := 0.0
+	before := s.left
 	for sweeps := 1; ctx.Err() == nil; sweeps++ {
 		s.left--
 		worst := s.sweep(x)
 		if sweeps == 1 {
 			goal = share * worst
 		}
+		used := before - s.left
 		if worst <= goal {
-			s.needed, s.isMet = 0, true
+			s.needed = used
+			s.isMet = true
 			return
 		}
-		if before-s.left >= s.allowed {
-			s.needed = ranOutFactor * s.allowed
+		if used >= s.allowed {
+			s.needed = max(ranOutFactor*s.allowed, used)
 			return
 		}
 		if sweeps%sweepsARound == 0 {
@@ -72,15 +74,21 @@ func (s *sweepSolver) minimise(ctx context.Context, q *quadratic, x []float64, s
 			s.tracker.Follow(s.r)
 		}
 	}
+	s.needed = max(s.needed, before-s.left)
 }
 
 // sweepsARound is how many sweeps come before each descent on the face.
 const sweepsARound = 4
 
+// roundingMove is the share of x under which a move is rounding error, and no violation.
+const roundingMove = 0x1p-50
+
 func (s *sweepSolver) start(q *quadratic, x []float64) {
-	s.q, s.a = q, q.center(q.curvature)
+	s.q = q
+	s.a = q.center(q.curvature)
 	_, s.squares = linalg.WeightedMoments(s.a, q.curvature)
-	s.origin, s.r = append(s.origin[:0], x...), append(s.r[:0], q.slope...)
+	s.origin = append(s.origin[:0], x...)
+	s.r = append(s.r[:0], q.slope...)
 	s.tracker = linalg.NewWeightedTracker(s.a, q.curvature)
 	s.tracker.Follow(s.r)
 	grouped := make([]bool, len(x))
@@ -114,71 +122,89 @@ func (s *sweepSolver) slope(j int, x []float64) float64 {
 
 // sweep minimises over each variable and each group in turn, and returns the worst violation that it met.
 func (s *sweepSolver) sweep(x []float64) (worst float64) {
-	// A move under the rounding error of x is no violation.
-	const rounding = 0x1p-50
 	p := &s.q.penalty
 	for _, j := range s.single {
-		scalar, curvature := p.At(j), s.squares[j]+s.ridge(j)
+		scalar := p.At(j)
+		curvature := s.squares[j] + s.ridge(j)
 		next := scalar.Clamp(scalar.Center) // if the column is empty
 		if curvature > 0 {
 			next = scalar.Minimum(x[j], s.slope(j, x), curvature)
 		}
-		if move := next - x[j]; move != 0 {
-			s.tracker.Add(move, j)
-			x[j], worst = next, max(worst, (math.Abs(move)-rounding*math.Abs(next))*(curvature+scalar.L2))
+		move := next - x[j]
+		if move == 0 {
+			continue
 		}
+		s.tracker.Add(move, j)
+		x[j] = next
+		beyondRounding := math.Abs(move) - roundingMove*math.Abs(next)
+		worst = max(worst, beyondRounding*(curvature+scalar.L2))
 	}
 	for k := range p.Groups {
-		worst = max(worst, s.stepGroup(k, x))
+		violation := s.stepGroup(k, x)
+		worst = max(worst, violation)
 	}
 	return worst
 }
 
 // stepGroup takes a proximal gradient step in group k, and returns its violation.
 func (s *sweepSolver) stepGroup(k int, x []float64) float64 {
-	p := &s.q.penalty
-	group := p.Groups[k]
-	for i := range s.block {
-		s.block[i] = linalg.Resize(s.block[i], len(group))
-	}
-	from, slope, to := s.block[0], s.block[1], s.block[2]
+	const (
+		// A step whose square is under this share of that of x is too short for its change
+		// of slope to be measured, and does no harm.
+		measurable = 1e-20
+		// A step descends while the curvature is under twice the stiffness. This leaves a margin.
+		mostCurvature = 1.5
+	)
+	group := s.q.penalty.Groups[k]
+	b := &s.block
+	b.from = linalg.Resize(b.from, len(group))
+	b.slope = linalg.Resize(b.slope, len(group))
+	b.to = linalg.Resize(b.to, len(group))
 	for i, j := range group {
-		from[i], slope[i] = x[j], s.slope(j, x)
+		b.from[i] = x[j]
+		b.slope[i] = s.slope(j, x)
 	}
 	for {
 		stiffness := s.stiffness[k]
-		s.groupMinimum(to, k, from, slope)
-		square := 0.0
+		s.groupMinimum(b.to, k, b.from, b.slope)
+		square := s.moveGroup(group, x)
+		if !(square > measurable*linalg.Dot(b.to, b.to)) || stiffness == 0 {
+			beyondRounding := math.Sqrt(square) - roundingMove*linalg.Norm(b.to)
+			return stiffness * max(0, beyondRounding)
+		}
+		seen := 0.0 // the curvature along the step
 		for i, j := range group {
-			if to[i] != x[j] {
-				s.tracker.Add(to[i]-x[j], j)
-			}
-			x[j], square = to[i], square+(to[i]-from[i])*(to[i]-from[i])
+			seen += (s.slope(j, x) - b.slope[i]) * (b.to[i] - b.from[i]) / square
 		}
-		// A step too short for its change of slope to be measured does no harm.
-		const measurable = 1e-20
-		if !(square > measurable*linalg.Dot(to, to)) || stiffness == 0 {
-			return stiffness * max(0, math.Sqrt(square)-0x1p-50*linalg.Norm(to))
-		}
-		seen := 0.0
-		for i, j := range group {
-			seen += (s.slope(j, x) - slope[i]) * (to[i] - from[i]) / square
-		}
-		// The step descends while the curvature is under twice the stiffness.
-		if !(seen > 1.5*stiffness) || !linalg.IsFinite(seen) {
+		if !(seen > mostCurvature*stiffness) || !linalg.IsFinite(seen) {
 			return stiffness * math.Sqrt(square)
 		}
 		s.stiffness[k] = seen
 	}
 }
 
+// moveGroup takes a group to s.block.to, and returns the square of its distance from s.block.from.
+func (s *sweepSolver) moveGroup(group []int, x []float64) (square float64) {
+	from, to := s.block.from, s.block.to
+	for i, j := range group {
+		if to[i] != x[j] {
+			s.tracker.Add(to[i]-x[j], j)
+		}
+		x[j] = to[i]
+		square += (to[i] - from[i]) * (to[i] - from[i])
+	}
+	return square
+}
+
 // groupMinimum sets to, for the quadratic with the group's stiffness in every direction.
 func (s *sweepSolver) groupMinimum(to []float64, k int, from, slope []float64) {
-	p, stiffness := &s.q.penalty, s.stiffness[k]
+	p := &s.q.penalty
+	stiffness := s.stiffness[k]
 	l2 := 0.0
 	for i, j := range p.Groups[k] {
 		scalar := p.At(j)
-		to[i], l2 = scalar.Clamp(stiffness*from[i]-slope[i]), scalar.L2
+		to[i] = scalar.Clamp(stiffness*from[i] - slope[i])
+		l2 = scalar.L2
 	}
 	pull := linalg.Norm(to)
 	if pull <= p.GroupWeight(k) || stiffness+l2 == 0 {
