@@ -51,36 +51,40 @@ func (m Smoothed) Coarsen(ctx context.Context, fine framework.Level, op framewor
 	case uses.Scores:
 		return nil, errors.New("the operator needs scores at the current point, and the smoothed model has none: it keeps one transfer for the whole solve")
 	}
-	above, under := fine.(*smoothedLevel)
+	// The finest level is the problem's own, and any other was made by this model.
+	smooth, isCoarse := fine.(*smoothedLevel)
 	s := framework.StructureOf(fine, uses)
-	if s.Size < 2 || under && depth == 0 && (s.Size <= smallestSize || above.generics >= genericDepth) {
+	isDeepEnough := isCoarse && depth == 0 && (s.Size <= smallestSize || smooth.generics >= genericDepth)
+	if s.Size < 2 || isDeepEnough {
 		return nil, framework.ErrCoarsest
 	}
 	t, err := framework.BuildTransfer(ctx, op, s)
 	if err != nil {
 		return nil, err
 	}
-	if under && t.P.Cols == s.Size {
+	if isCoarse && t.P.Cols == s.Size {
 		return nil, framework.ErrCoarsest
 	}
 	if s.Size < fine.Dim() {
 		t = balance(t)
 	}
-	if !under {
-		above = newSmoothedLevel(fine, m.width(fine))
+	if !isCoarse {
+		smooth = newSmoothedLevel(fine, m.width(fine))
 	}
-	return newSmoothedCoarse(above, t)
+	return newSmoothedCoarse(smooth, t)
 }
 
 // width returns mu for the finest level.
 func (m Smoothed) width(l framework.Level) float64 {
+	const least, most = 1e-100, 1e100 // Between these, even its square is a normal number.
 	if m.Mu > 0 {
 		return m.Mu
 	}
 	// The curvature of g_mu is stiffness/mu, plus a part that no width changes.
 	g := smoothable(l)
 	stiffness := g.Curvature(1) - g.Curvature(math.MaxFloat64)
-	if mu := curvatureSlack * stiffness / cmp.Or(steepest(l), 1); mu > 1e-100 && mu < 1e100 {
+	mu := curvatureSlack * stiffness / cmp.Or(steepest(l), 1)
+	if mu > least && mu < most {
 		return mu
 	}
 	return 1
@@ -89,17 +93,30 @@ func (m Smoothed) width(l framework.Level) float64 {
 // steepest estimates the Lipschitz constant of l near the default start. Where f is
 // undefined the estimate is NaN, which does no harm, since any width is sound.
 func steepest(l framework.Level) float64 {
-	if bound := framework.LipschitzOf(l); bound > 0 {
+	const (
+		powerSteps = 4    // The order of magnitude is enough.
+		nearby     = 1e-3 // the length of a difference, as a share of the size of the problem
+	)
+	bound := framework.LipschitzOf(l)
+	if bound > 0 {
 		return bound
 	}
-	x, grad, p, v := framework.NewVector(l), framework.NewVector(l), framework.NewVector(l), framework.NewVector(l)
+	x := framework.NewVector(l)
 	l.Term().Prox(x, x, 1)
+	grad := framework.NewVector(l)
 	f := l.Eval(grad, x)
-	reach := 1e-3 * cmp.Or(max(math.Abs(f)/cmp.Or(linalg.Norm(grad), 1), linalg.Norm(x)), 1)
-	return linalg.PowerIteration(v, 4, rand.New(rand.NewPCG(1, 1)), func(v []float64) {
-		l.Eval(v, floats.AddScaledTo(p, x, reach, v))
+	toZero := math.Abs(f) / cmp.Or(linalg.Norm(grad), 1) // the distance at which the tangent is 0
+	size := cmp.Or(max(toZero, linalg.Norm(x)), 1)
+	reach := nearby * size
+
+	moved := framework.NewVector(l)
+	changeOfGradient := func(v []float64) {
+		floats.AddScaledTo(moved, x, reach, v)
+		l.Eval(v, moved)
 		floats.Sub(v, grad)
-	}) / reach
+	}
+	random := rand.New(rand.NewPCG(1, 1))
+	return linalg.PowerIteration(framework.NewVector(l), powerSteps, random, changeOfGradient) / reach
 }
 
 // balance scales P so that its columns sum to 1 on average, as those of
@@ -111,82 +128,4 @@ func balance(t *framework.Transfer) *framework.Transfer {
 	floats.Scale(float64(p.Cols)/cmp.Or(floats.Norm(p.Value, 1), 1), p.Value)
 	// This Sigma keeps P R x near x.
 	return &framework.Transfer{P: &p, Sigma: float64(p.Rows) / float64(p.Cols), Grid: t.Grid}
-}
-
-// smoothedCoarse is the model under one level.
-type smoothedCoarse struct {
-	fine, level *smoothedLevel
-	transfer    *framework.Transfer
-	generic     *subspace // the base of level, unless the fine level coarsened itself
-	grad, work  []float64 // fine and coarse
-}
-
-func newSmoothedCoarse(fine *smoothedLevel, t *framework.Transfer) (framework.Coarse, error) {
-	n := t.CoarseDim(fine.Dim())
-	c := &smoothedCoarse{fine: fine, transfer: t, grad: framework.NewVector(fine.base), work: make([]float64, n)}
-	base, err := framework.Level(nil), errors.ErrUnsupported
-	if own, ok := fine.base.(framework.Coarsener); ok {
-		base, err = own.Coarsen(t)
-	}
-	switch {
-	case errors.Is(err, errors.ErrUnsupported):
-		c.generic = &subspace{fine: fine, transfer: t, center: make([]float64, fine.Dim()), x: framework.NewVector(fine.base), grad: c.grad}
-		base = c.generic
-	case err != nil:
-		return nil, err
-	case base == nil || base.Dim() != n:
-		return nil, fmt.Errorf("the level's coarse version must have the transfer's %d variables", n)
-	}
-	c.level = newSmoothedLevel(base, fine.mu)
-	c.level.transfer, c.level.start, c.level.startGrad = t, make([]float64, n), make([]float64, n)
-	if c.generic != nil {
-		c.level.generics = fine.generics + 1
-	} else {
-		c.level.v = make([]float64, n)
-	}
-	return c, nil
-}
-
-// Level implements framework.Coarse.
-func (c *smoothedCoarse) Level() framework.Level { return c.level }
-
-// Width implements framework.Smoothed.
-func (c *smoothedCoarse) Width() float64 { return c.level.mu }
-
-// Evaluations implements framework.Metered.
-func (c *smoothedCoarse) Evaluations() int {
-	if c.generic == nil {
-		return 0
-	}
-	return c.generic.evaluations
-}
-
-// Center implements framework.Coarse.
-func (c *smoothedCoarse) Center(_ context.Context, xH, x []float64) error {
-	l := c.level
-	l.centered, l.startValue = false, c.fine.Eval(c.grad, x)
-	c.transfer.Adjoint(l.startGrad, c.grad)
-	if linalg.Norm(l.startGrad) == 0 {
-		return framework.Skip("skipped: the restricted gradient is zero")
-	}
-	if c.generic != nil {
-		copy(c.generic.center, x)
-	} else {
-		c.transfer.Restrict(l.start, x)
-		clear(l.v)
-		l.startValue = l.Eval(c.work, l.start)
-		floats.SubTo(l.v, l.startGrad, c.work)
-		l.startValue += linalg.Dot(l.v, l.start)
-	}
-	if !linalg.IsFinite(l.startValue) {
-		return framework.Skip("skipped: the restricted point is outside the domain of f")
-	}
-	l.centered = true
-	copy(xH, l.start)
-	return nil
-}
-
-// Lift implements framework.Coarse.
-func (c *smoothedCoarse) Lift(d, _, xH []float64) {
-	c.transfer.Prolong(d, floats.SubTo(c.work, xH, c.level.start))
 }

@@ -66,7 +66,8 @@ func (l *smoothedLevel) Lipschitz() float64 {
 
 func (l *smoothedLevel) Structure(uses framework.Uses) framework.Structure {
 	s := framework.StructureOf(l.base, uses)
-	if s.Size = l.transfer.P.Cols; s.Grid == nil {
+	s.Size = l.transfer.P.Cols
+	if s.Grid == nil {
 		s.Grid = l.transfer.Grid
 	}
 	return s
@@ -105,7 +106,7 @@ func smoothable(l framework.Level) framework.Smoothable {
 	if own, ok := g.(framework.Smoothable); ok && own.Curvature(1) > 0 {
 		return own
 	}
-	return moreau{g, framework.NewVector(l)}
+	return moreau{Term: g, p: framework.NewVector(l)}
 }
 
 // moreau smooths any convex term through its prox p, as

@@ -39,12 +39,13 @@ func (m Truncated) Coarsen(ctx context.Context, l framework.Level, op framework.
 	if depth == 0 && (fine.Dim() <= truncatedCoarsest || truncated.BetterSolvedWhole(fine)) {
 		return nil, framework.ErrCoarsest
 	}
-	transfer, err := framework.BuildTransfer(ctx, op, framework.StructureOf(l, op.Uses()))
+	structure := framework.StructureOf(l, op.Uses())
+	transfer, err := framework.BuildTransfer(ctx, op, structure)
 	if err != nil {
 		return nil, err
 	}
 	if m.Plain {
-		op = nil
+		op = nil // Without an operator there is no fallback.
 	}
 	coarse, err := truncated.New(fine, transfer, op)
 	if err == nil && m.Cold {

@@ -37,12 +37,15 @@ func (c *certifier) prepare() {
 	if c.grad != nil {
 		return
 	}
-	c.grad, c.ray, c.largest = make([]float64, c.Dim()), make([]float64, c.Dim()), floats.Max(c.Hessian.Diagonal)
+	c.grad = make([]float64, c.Dim())
+	c.ray = make([]float64, c.Dim())
+	c.largest = floats.Max(c.Hessian.Diagonal)
 	origin := c.ray
 	c.Box.Prox(origin, origin, 1)
 	c.reference = c.referenceAt(origin)
 	if c.reference == 0 { // The origin is a solution, and gives no scale.
-		c.reference, c.leastSize = cmp.Or(c.largest, 1), 1
+		c.reference = cmp.Or(c.largest, 1)
+		c.leastSize = 1
 	}
 	c.defect = cmp.Or(c.checkConvex(), c.checkLinear())
 }
@@ -50,7 +53,7 @@ func (c *certifier) prepare() {
 // referenceAt returns the norm of the projected gradient at x, or more if its terms
 // have cancelled so far that it could not fall by the tolerance.
 func (c *certifier) referenceAt(x []float64) float64 {
-	const leastShare = 1e-8
+	const leastShare = 1e-8 // of the terms; the default tolerance times this is still above rounding
 	c.ProjectedGradient(c.grad, x)
 	slope := quadratic.Norm(c.grad)
 	for i, g := range c.grad {
@@ -62,22 +65,31 @@ func (c *certifier) referenceAt(x []float64) float64 {
 }
 
 func (c *certifier) Certify(x []float64) (framework.Assessment, error) {
-	// x'Qx is under this share of its bound only on the way to a defect, or at 0.
-	const suspicious = 1e-10
+	const epsilon = 0x1p-52
 	c.prepare()
 	f := c.ProjectedGradient(c.grad, x)
-	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-projected-gradient", Value: quadratic.Norm(c.grad) / c.reference}}
+	certificate := framework.Certificate{Kind: "relative-projected-gradient", Value: quadratic.Norm(c.grad) / c.reference}
 	if math.IsInf(f, 1) {
-		a.Certificate.Value = f
+		certificate.Value = f
 	}
-	if c.defect != nil || !(2*(f-linalg.Dot(c.C, x)) < suspicious*c.largest*linalg.Dot(x, x)) {
+	a := framework.Assessment{Objective: f, Certificate: certificate}
+	if c.defect != nil || !c.isSuspiciouslyFlat(x, f) {
 		return a, c.defect
 	}
 	// Far along a null vector f is all rounding error, which must not pass for a fall.
-	if noise := 0x1p-52 * c.Size(x); noise > math.Abs(f) && f < 0 {
+	noise := epsilon * c.Size(x)
+	if f < 0 && noise > -f {
 		a.Objective = noise
 	}
 	return a, c.checkRay(x)
+}
+
+// isSuspiciouslyFlat reports whether x'Qx, which is 2(f - c'x), is as far under its bound as
+// it is only on the way to a defect.
+func (c *certifier) isSuspiciouslyFlat(x []float64, f float64) bool {
+	const share = 1e-10
+	curvature := 2 * (f - linalg.Dot(c.C, x))
+	return curvature < share*c.largest*linalg.Dot(x, x)
 }
 
 // bounds returns those of variable i.
@@ -115,7 +127,8 @@ func (c *certifier) checkRay(x []float64) error {
 			ray[i] = 0
 		}
 	}
-	if err := c.checkAlong(ray, c.curvature(ray)); err != nil {
+	curvature := c.curvature(ray)
+	if err := c.checkAlong(ray, curvature); err != nil {
 		return err
 	}
 	for i, v := range ray {
@@ -123,18 +136,21 @@ func (c *certifier) checkRay(x []float64) error {
 			ray[i] = 0
 		}
 	}
-	curvature := c.curvature(ray)
+	curvature = c.curvature(ray)
 	var slope, terms float64
 	for i, v := range ray {
 		term := c.C[i] * v
 		if c.fixed(i) {
 			term = x[i] * c.grad[i]
 		}
-		slope, terms = slope+term, terms+math.Abs(term)
+		slope += term
+		terms += math.Abs(term)
 	}
 	// A null vector plus a solution is flat too, but f then has its minimum about there.
 	const wellBeyond = 4
-	if curvature <= quadratic.ProductNoise*c.Size(ray) && -slope > max(quadratic.DataNoise*terms, wellBeyond*curvature) {
+	isFlat := curvature <= quadratic.ProductNoise*c.Size(ray)
+	falls := -slope > max(quadratic.DataNoise*terms, wellBeyond*curvature)
+	if isFlat && falls {
 		return fmt.Errorf("%w: the objective falls for ever along a direction in which Q is singular and no bound is met", framework.Unbounded)
 	}
 	return nil
@@ -150,8 +166,8 @@ func (c *certifier) checkLinear() error {
 		slope := c.C[i]
 		near, values := c.Q.Column(i)
 		for k, j := range near {
-			if lower, upper := c.bounds(int(j)); lower == upper {
-				slope += values[k] * lower
+			if c.fixed(int(j)) {
+				slope += values[k] * c.Box.Lower[j]
 			}
 		}
 		if c.endless(i, -slope) {

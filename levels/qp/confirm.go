@@ -36,12 +36,13 @@ func (c *certifier) Confirm(x []float64) (float64, error) {
 	c.ProjectedGradient(c.grad, x)
 	longest := 0.0
 	for i, g := range c.grad {
-		switch own := c.Hessian.Diagonal[i]; {
+		own := c.Hessian.Diagonal[i]
+		switch {
 		case g == 0:
 		case own > 0:
-			longest = max(longest, math.Abs(c.Clamp(i, x[i]-g/own)-x[i]))
+			longest = max(longest, c.moveTowards(x, i, x[i]-g/own))
 		default:
-			longest = max(longest, math.Abs(c.Clamp(i, -g*math.Inf(1))-x[i]))
+			longest = max(longest, c.moveTowards(x, i, -g*math.Inf(1)))
 		}
 	}
 	if longest == 0 {
@@ -56,6 +57,11 @@ func (c *certifier) Confirm(x []float64) (float64, error) {
 		longest = max(longest, c.newton.NewtonMove(x)/newtonAllowance)
 	}
 	return longest / max(size, c.leastSize, longest), nil
+}
+
+// moveTowards returns how far variable i of x can go towards a value.
+func (c *certifier) moveTowards(x []float64, i int, value float64) float64 {
+	return math.Abs(c.Clamp(i, value) - x[i])
 }
 
 // chooseNewton sets c.newton if a factor is cheap, and otherwise c.tethers if Q needs it.
@@ -78,7 +84,7 @@ func (c *certifier) tetheredMove(x []float64, size float64) (longest float64) {
 		force := math.Abs(c.grad[i]) - roundingMove*size*own
 		if force > 0 && own > tether {
 			move := math.Copysign(force, c.grad[i]) / max(tether, own/mostContrast)
-			longest = max(longest, math.Abs(c.Clamp(i, x[i]-move)-x[i]))
+			longest = max(longest, c.moveTowards(x, i, x[i]-move))
 		}
 	}
 	return longest

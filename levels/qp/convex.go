@@ -35,7 +35,8 @@ func (c *certifier) roundingShift() []float64 {
 		squares := 0.0
 		near, values := c.Q.Column(i)
 		for k, j := range near {
-			if other := c.Hessian.Diagonal[j]; other > 0 {
+			other := c.Hessian.Diagonal[j]
+			if other > 0 {
 				squares += min(1, values[k]/own*(values[k]/other))
 			}
 		}
@@ -89,12 +90,16 @@ func (c *certifier) checkConvex() error {
 		return err
 	}
 	factor := quadratic.NewCholesky(c.Q)
-	switch {
-	case factor.Work > cheap:
+	if factor.Work > cheap {
 		return c.probe()
-	case factor.Factor(context.Background(), c.shiftedBy(func(i int) float64 { return quadratic.Flat * c.Hessian.Diagonal[i] })):
+	}
+	ofArithmetic := c.shiftedBy(func(i int) float64 { return quadratic.Flat * c.Hessian.Diagonal[i] })
+	definite := factor.Factor(context.Background(), ofArithmetic)
+	if definite {
 		return nil
-	case factor.Factor(context.Background(), c.roundingShift()):
+	}
+	definite = factor.Factor(context.Background(), c.roundingShift())
+	if definite {
 		c.Ridge = entryNoise // Q is convex only to within its errors, which solvers must allow for.
 		return nil
 	}
@@ -103,6 +108,7 @@ func (c *certifier) checkConvex() error {
 
 // checkMinors tests each variable, and each coupled pair.
 func (c *certifier) checkMinors() error {
+	const allowance = 1 + 3*entryNoise // for the errors of a coupling and of two diagonal entries
 	for i, own := range c.Hessian.Diagonal {
 		if c.fixed(i) {
 			continue
@@ -113,8 +119,8 @@ func (c *certifier) checkMinors() error {
 		near, values := c.Q.Column(i)
 		for k, j := range near {
 			v, other := values[k], c.Hessian.Diagonal[j]
-			if v*v > (1+3*entryNoise)*own*math.Abs(other) && !c.fixed(int(j)) {
-				least := (own+other)/2 - math.Hypot((own-other)/2, v)
+			if v*v > allowance*own*math.Abs(other) && !c.fixed(int(j)) {
+				least := (own+other)/2 - math.Hypot((own-other)/2, v) // eigenvalue of the pair
 				return notConvex(fmt.Sprintf(" in variables %d and %d", i+1, j+1), least)
 			}
 		}
@@ -133,7 +139,9 @@ func (c *certifier) leastEigenvalue(factor *quadratic.Cholesky) float64 {
 	}
 	for high > precision*low {
 		middle := math.Sqrt(low) * math.Sqrt(high)
-		if factor.Factor(context.Background(), c.shiftedBy(func(int) float64 { return middle })) {
+		shift := c.shiftedBy(func(int) float64 { return middle })
+		definite := factor.Factor(context.Background(), shift)
+		if definite {
 			high = middle
 		} else {
 			low = middle
@@ -147,15 +155,22 @@ func (c *certifier) leastEigenvalue(factor *quadratic.Cholesky) float64 {
 func (c *certifier) probe() (err error) {
 	const steps = 40
 	random := rand.New(rand.NewPCG(1, 1))
-	residual, inverse := make([]float64, c.Dim()), make([]float64, c.Dim())
+	residual := make([]float64, c.Dim())
+	inverse := make([]float64, c.Dim())
 	for i, shift := range c.roundingShift() {
 		if !math.IsInf(shift, 1) {
-			residual[i], inverse[i] = random.NormFloat64()*math.Sqrt(c.Hessian.Diagonal[i]), 1/c.Hessian.Diagonal[i]
+			own := c.Hessian.Diagonal[i]
+			residual[i] = random.NormFloat64() * math.Sqrt(own)
+			inverse[i] = 1 / own
 		}
 	}
 	var cg linalg.ConjugateGradients
 	cg.Start(residual, c.Multiply, func(dst, v []float64) { floats.MulTo(dst, inverse, v) })
-	for k := 0; k < steps && cg.Next() && cg.Energy > quadratic.Flat; k++ {
+	for range steps {
+		found := cg.Next()
+		if !found || !(cg.Energy > quadratic.Flat) {
+			break
+		}
 		err = c.checkAlong(cg.Direction, cg.Curvature)
 		if !(cg.Curvature > quadratic.Flat*c.Size(cg.Direction)) {
 			break

@@ -41,7 +41,8 @@ func (l *Level) Share() *Level {
 // Coarsen implements framework.Coarsener: the level with P'QP, P'c and averaged bounds.
 func (l *Level) Coarsen(t *framework.Transfer) (framework.Level, error) {
 	product := galerkin.New(l.Hessian, t.P, l.Quadratic().Scale(), math.MaxInt)
-	coarse := quadratic.On(product.Coarse, make([]float64, t.P.Cols), galerkin.Bounds(t.P, l.Box), t.Grid)
+	box := galerkin.Bounds(t.P, l.Box)
+	coarse := quadratic.On(product.Coarse, make([]float64, t.P.Cols), box, t.Grid)
 	coarse.Unknowns = t.Unknowns
 	t.Adjoint(coarse.C, l.C)
 	return (*Level)(coarse), nil

@@ -16,12 +16,14 @@ type link struct{ i, j int32 }
 // strong links are made first, so a weak one beside them does not count.
 func tethers(l *quadratic.Level) []float64 {
 	tether := linalg.Filled(l.Dim(), math.Inf(1))
-	parent, size := linalg.Sequence(l.Dim()), slices.Repeat([]int32{1}, l.Dim())
+	parent := linalg.Sequence(l.Dim())
+	size := slices.Repeat([]int32{1}, l.Dim())
 	// top returns the root of the region of i, and the link by which i came to it.
 	top := func(i int) (root int, last float64) {
 		last = math.Inf(1)
 		for parent[i] != i {
-			i, last = parent[i], tether[i]
+			last = tether[i]
+			i = parent[i]
 		}
 		return i, last
 	}
@@ -35,7 +37,8 @@ func tethers(l *quadratic.Level) []float64 {
 			if size[small] > size[large] {
 				small, large = large, small
 			}
-			parent[small], tether[small] = large, math.Ldexp(1, exponent-exponentBias)
+			parent[small] = large
+			tether[small] = math.Ldexp(1, exponent-exponentBias)
 			size[large] += size[small]
 		}
 	}
@@ -52,12 +55,14 @@ const mantissaBits, exponentBias, exponents = 52, 1023, 2048
 // linksByExponent sorts the couplings by their binary exponents. It leaves out those of
 // pinned variables, which move with no region, and those that are only rounding.
 func linksByExponent(l *quadratic.Level) [][]link {
-	links, diagonal := make([][]link, exponents), l.Hessian.Diagonal
+	links := make([][]link, exponents)
+	diagonal := l.Hessian.Diagonal
 	for i := range int32(l.Dim()) {
 		near, values := l.Q.Column(int(i))
 		for k, j := range near {
 			size := math.Abs(values[k])
-			if j < i && size > quadratic.Flat*min(diagonal[i], diagonal[j]) && !l.IsPinned(int(i)) && !l.IsPinned(int(j)) {
+			counts := j < i && size > quadratic.Flat*min(diagonal[i], diagonal[j])
+			if counts && !l.IsPinned(int(i)) && !l.IsPinned(int(j)) {
 				exponent := math.Float64bits(size) >> mantissaBits
 				links[exponent] = append(links[exponent], link{i: i, j: j})
 			}

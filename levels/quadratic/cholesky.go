@@ -6,7 +6,6 @@
 package quadratic
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -34,7 +33,14 @@ type Cholesky struct {
 // NewCholesky orders the variables of q, in time and memory near those of q itself.
 func NewCholesky(q *linalg.Sparse) *Cholesky {
 	n := q.Cols
-	c := &Cholesky{q: q, order: make([]int32, n), place: make([]int32, n), kept: make([]int32, 0, n), first: make([]int32, n), end: make([]int, n+1)}
+	c := &Cholesky{
+		q:     q,
+		order: make([]int32, n),
+		place: make([]int32, n),
+		kept:  make([]int32, 0, n),
+		first: make([]int32, n),
+		end:   make([]int, n+1),
+	}
 	for i := range c.order {
 		c.order[i] = int32(i)
 	}
@@ -56,20 +62,23 @@ func (c *Cholesky) layOut(order []int32, shift []float64) (entries, work float64
 	for _, i := range order {
 		c.place[i] = -1
 		if shift == nil || !math.IsInf(shift[i], 1) {
-			c.place[i], c.kept = int32(len(c.kept)), append(c.kept, i)
+			c.place[i] = int32(len(c.kept))
+			c.kept = append(c.kept, i)
 		}
 	}
 	for k, i := range c.kept {
 		first := int32(k)
 		near, _ := c.q.Column(int(i))
 		for _, j := range near {
-			if at := c.place[j]; at >= 0 {
-				first = min(first, at)
+			if c.place[j] >= 0 {
+				first = min(first, c.place[j])
 			}
 		}
 		width := k + 1 - int(first)
-		c.first[k], c.end[k+1] = first, c.end[k]+width
-		entries, work = entries+float64(width), work+float64(width)*float64(width)/2
+		c.first[k] = first
+		c.end[k+1] = c.end[k] + width
+		entries += float64(width)
+		work += float64(width) * float64(width) / 2
 	}
 	return entries, work
 }
@@ -87,42 +96,56 @@ func (c *Cholesky) row(k int) []float64 { return c.data[c.end[k]:c.end[k+1]] }
 // It reports whether that matrix is positive definite, or false once ctx is done.
 func (c *Cholesky) Factor(ctx context.Context, shift []float64) bool {
 	c.layOut(c.order, shift)
+	c.load(shift)
 	n := len(c.kept)
-	if c.data == nil {
-		c.data, c.y = make([]float64, int(c.Entries)), make([]float64, len(shift))
+	for from := 0; from < n; from += panelRows {
+		definite := c.factorPanel(from, min(from+panelRows, n))
+		if !definite || ctx.Err() != nil {
+			return false
+		}
 	}
-	clear(c.data[:c.end[n]])
+	return true
+}
+
+// load fills the envelope with the lower triangle of Q + diag(shift).
+func (c *Cholesky) load(shift []float64) {
+	if c.data == nil {
+		c.data = make([]float64, int(c.Entries))
+		c.y = make([]float64, len(shift))
+	}
+	clear(c.data[:c.end[len(c.kept)]])
 	for k, i := range c.kept {
 		row := c.row(k)
 		near, values := c.q.Column(int(i))
 		for e, j := range near {
-			if at := c.place[j]; at >= 0 && int(at) <= k {
+			at := c.place[j]
+			if at >= 0 && int(at) <= k {
 				row[at-c.first[k]] = values[e]
 			}
 		}
 		row[len(row)-1] += shift[i]
 	}
-	for from := 0; from < n; from += panelRows {
-		to := min(from+panelRows, n)
+}
+
+// factorPanel completes the given rows, and reports whether their pivots are positive.
+func (c *Cholesky) factorPanel(from, to int) bool {
+	isWorthThreads := c.end[to]-c.end[from] > panelRows*panelRows
+	if isWorthThreads {
 		c.panel.from, c.panel.to = from, to
-		if c.end[to]-c.end[from] > panelRows*panelRows {
-			linalg.Parallel((to-from+stripRows-1)/stripRows, &c.panel)
-		} else {
-			c.eliminate(from, to, 0, from)
-		}
-		for k := from; k < to; k++ {
-			c.eliminate(k, k+1, from, k)
-			row := c.row(k)
-			last := len(row) - 1
-			pivot := row[last] - linalg.Dot(row[:last], row)
-			if !(pivot > 0) {
-				return false
-			}
-			row[last] = 1 / math.Sqrt(pivot)
-		}
-		if ctx.Err() != nil {
+		strips := (to - from + stripRows - 1) / stripRows
+		linalg.Parallel(strips, &c.panel)
+	} else {
+		c.eliminate(from, to, 0, from)
+	}
+	for k := from; k < to; k++ {
+		c.eliminate(k, k+1, from, k)
+		row := c.row(k)
+		last := len(row) - 1
+		pivot := row[last] - linalg.Dot(row[:last], row)
+		if !(pivot > 0) {
 			return false
 		}
+		row[last] = 1 / math.Sqrt(pivot)
 	}
 	return true
 }
@@ -142,14 +165,22 @@ func (p *choleskyPanel) Block(b int) {
 }
 
 // eliminate completes the given rows of the factor in the given columns.
+//
+//	L[k][j] = (Q[k][j] - sum over i < j of L[k][i] L[j][i]) / L[j][j]
 func (c *Cholesky) eliminate(fromRow, toRow, fromColumn, toColumn int) {
-	for j := max(fromColumn, int(slices.Min(c.first[fromRow:toRow]))); j < toColumn; j++ {
-		above, start := c.row(j), int(c.first[j])
+	leftmost := int(slices.Min(c.first[fromRow:toRow]))
+	for j := max(fromColumn, leftmost); j < toColumn; j++ {
+		above := c.row(j)
+		start := int(c.first[j])
 		for k := fromRow; k < toRow; k++ {
-			if first := int(c.first[k]); first <= j {
-				row, both := c.row(k), max(first, start)
-				row[j-first] = (row[j-first] - linalg.Dot(row[both-first:j-first], above[both-start:])) * above[j-start]
+			first := int(c.first[k])
+			if first > j {
+				continue
 			}
+			row := c.row(k)
+			both := max(first, start) // the first column that the two rows have
+			sum := linalg.Dot(row[both-first:j-first], above[both-start:])
+			row[j-first] = (row[j-first] - sum) * above[j-start]
 		}
 	}
 }
@@ -168,32 +199,4 @@ func (c *Cholesky) Solve(b []float64) {
 		b[i] = y[k] * row[len(row)-1]
 		linalg.Axpy(y[c.first[k]:k], -b[i], row)
 	}
-}
-
-func reverseCuthillMcKee(q *linalg.Sparse) []int32 {
-	order, visit := make([]int32, 0, q.Cols), make([]uint8, q.Cols)
-	byDegree := func(i, j int32) int { return cmp.Compare(q.Ptr[i+1]-q.Ptr[i], q.Ptr[j+1]-q.Ptr[j]) }
-	for i := range visit {
-		if visit[i] > 0 {
-			continue
-		}
-		// Each search starts where the last ended, which leads to the rim of the graph.
-		start, root := len(order), int32(i)
-		for pass := uint8(1); pass <= 3; pass++ {
-			order, visit[root] = append(order[:start], root), pass
-			for head := start; head < len(order); head++ {
-				near, _ := q.Column(int(order[head]))
-				found := len(order)
-				for _, j := range near {
-					if visit[j] == pass-1 {
-						order, visit[j] = append(order, j), pass
-					}
-				}
-				slices.SortStableFunc(order[found:], byDegree)
-			}
-			root = order[len(order)-1]
-		}
-	}
-	slices.Reverse(order)
-	return order
 }

@@ -34,12 +34,17 @@ func (h *Hessian) colour() *Colouring {
 		band = max(band, b*size-h.firstCoupled(b*size, size))
 	}
 	if band > size && fewestBlocks*band <= n {
-		size, count = band, (n+band-1)/band
+		size = band
+		count = (n + band - 1) / band
 	}
 	c := &Colouring{Size: size}
 	for b := range count {
 		first := h.firstCoupled(b*size, size)
-		k := slices.IndexFunc(c.Colours, func(colour []int) bool { return first >= (colour[len(colour)-1]+1)*size })
+		endsBefore := func(colour []int) bool {
+			last := colour[len(colour)-1]
+			return (last+1)*size <= first
+		}
+		k := slices.IndexFunc(c.Colours, endsBefore)
 		if k < 0 {
 			k = len(c.Colours)
 			c.Colours = append(c.Colours, nil)
@@ -51,7 +56,8 @@ func (h *Hessian) colour() *Colouring {
 
 // firstCoupled returns the first variable that is in a block or coupled to it.
 func (h *Hessian) firstCoupled(from, size int) int {
-	first, q := from, h.Q
+	q := h.Q
+	first := from
 	for i := from; i < min(from+size, q.Cols); i++ {
 		if q.Ptr[i] < q.Ptr[i+1] && (i == from || !h.Repeats(i)) {
 			first = min(first, int(q.Index[q.Ptr[i]]))

@@ -45,9 +45,11 @@ func (h *Hessian) examineRows(from, to int) (none blocks.Sums) {
 // then be called for the next row too. It looks at the row before only if that is settled.
 func (h *Hessian) Examine(i int, settled bool) {
 	if settled && blocks.Shifted(h.Q, i-1, i) {
-		h.repeats[i], h.Diagonal[i] = 1, h.Diagonal[i-1]
+		h.repeats[i] = 1
+		h.Diagonal[i] = h.Diagonal[i-1]
 	} else {
-		h.repeats[i], h.Diagonal[i] = 0, h.Q.At(i, i)
+		h.repeats[i] = 0
+		h.Diagonal[i] = h.Q.At(i, i)
 	}
 }
 
@@ -57,6 +59,7 @@ func (h *Hessian) Repeats(i int) bool { return h.repeats[i] == 1 }
 // ShortestStretch is the fewest rows that are worth vector operations.
 const ShortestStretch = 12
 
+// enough is how such a stretch begins in Hessian.repeats, after its first row.
 var enough = bytes.Repeat([]byte{1}, ShortestStretch-1)
 
 // Stretch returns the end, up to limit, of the rows from the given one that are
@@ -70,8 +73,9 @@ func (h *Hessian) Stretch(from, limit int) (to int, alike bool) {
 	if start > 0 {
 		return from + start, false
 	}
-	if k := bytes.IndexByte(after, 0); k >= 0 {
-		return from + 1 + k, true
+	end := bytes.IndexByte(after, 0)
+	if end >= 0 {
+		return from + 1 + end, true
 	}
 	return limit, true
 }
@@ -84,8 +88,9 @@ func (h *Hessian) AddProduct(dst []float64, x []float64, from int) {
 	for len(dst) > 0 {
 		to, alike := h.Stretch(from, from+min(len(dst), Chunk))
 		part := dst[:to-from]
-		switch near, values := h.Q.Column(from); {
+		switch {
 		case alike:
+			near, values := h.Q.Column(from)
 			for k, j := range near {
 				if values[k] != 0 {
 					linalg.Axpy(part, values[k], x[j:])
@@ -98,7 +103,8 @@ func (h *Hessian) AddProduct(dst []float64, x []float64, from int) {
 		default:
 			blocks.AddColumns(part, h.Q, x, from)
 		}
-		dst, from = dst[len(part):], to
+		dst = dst[len(part):]
+		from = to
 	}
 }
 
@@ -113,11 +119,12 @@ func (h *Hessian) RowProduct(i int, x []float64) float64 {
 	}
 	// Four sums, so that an addition does not wait for the one before.
 	var a, b, c, d float64
-	for ; len(near) >= 4 && len(values) >= 4; near, values = near[4:], values[4:] {
+	for len(near) >= 4 && len(values) >= 4 {
 		a += values[0] * x[near[0]]
 		b += values[1] * x[near[1]]
 		c += values[2] * x[near[2]]
 		d += values[3] * x[near[3]]
+		near, values = near[4:], values[4:]
 	}
 	for k, j := range near {
 		a += values[k] * x[j]
@@ -131,9 +138,10 @@ func (h *Hessian) distinctRows(visit func(from, to int)) {
 		to, alike := h.Stretch(from, h.Q.Cols)
 		if alike {
 			visit(from, to)
-		}
-		for i := from; i < to && !alike; i++ {
-			visit(i, i+1)
+		} else {
+			for i := from; i < to; i++ {
+				visit(i, i+1)
+			}
 		}
 		from = to
 	}
@@ -151,7 +159,8 @@ func (h *Hessian) RowSums(visit func(from, to int, sum float64)) {
 // times the diagonal. With none at ratio 1, Q is positive semidefinite.
 func (h *Hessian) Outweighed(ratio float64) (rows int) {
 	h.RowSums(func(from, to int, sum float64) {
-		if own := h.Diagonal[from]; sum-math.Abs(own) > ratio*own {
+		own := h.Diagonal[from]
+		if sum-math.Abs(own) > ratio*own {
 			rows += to - from
 		}
 	})

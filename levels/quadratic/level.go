@@ -71,7 +71,8 @@ func On(h *Hessian, c []float64, box terms.Box, grid []int) *Level {
 func (l *Level) Changed() {
 	l.Hessian.examine.Run()
 	l.version++
-	l.Ridge, l.pinnedCount = Flat, unknown
+	l.Ridge = Flat
+	l.pinnedCount = unknown
 	if l.Origin != nil {
 		l.Origin.loads = l.Origin.loads[:0]
 	}
@@ -106,9 +107,15 @@ func (l *Level) agreesWith(other framework.Level) bool {
 	}
 	x := l.scratch()
 	for i := range x {
-		x[i] = float64(i*7%19) - 9.5
+		x[i] = arbitrary(i)
 	}
 	return math.Float64bits(other.Eval(nil, x)) == math.Float64bits(l.Eval(nil, x))
+}
+
+// arbitrary returns entry i of a rough vector that has both signs and no zero.
+func arbitrary(i int) float64 {
+	const stride, period = 7, 19
+	return float64(i*stride%period) - period/2.0
 }
 
 // Dim implements framework.Level.
@@ -150,7 +157,8 @@ func (l *Level) evalRows(from, to int) (sums blocks.Sums) {
 	var buffer [Chunk]float64
 	for ; from < to; from += len(buffer) {
 		c := l.C[from:min(from+len(buffer), to)]
-		g, x := buffer[:len(c)], l.args.x[from:][:len(c)]
+		x := l.args.x[from:][:len(c)]
+		g := buffer[:len(c)]
 		if l.args.dst != nil {
 			g = l.args.dst[from:][:len(c)]
 		}
@@ -162,18 +170,28 @@ func (l *Level) evalRows(from, to int) (sums blocks.Sums) {
 		if !l.args.project {
 			continue
 		}
-		lower, upper := l.Box.Lower[from:][:len(c)], l.Box.Upper[from:][:len(c)]
-		for k, v := range x {
-			switch {
-			case lower[k] < v && v < upper[k]:
-			case v < lower[k] || v > upper[k]:
-				sums[0] = math.Inf(1)
-			case v == lower[k] && g[k] > 0 || v == upper[k] && g[k] < 0:
-				g[k] = 0
-			}
+		inside := project(g, x, l.Box.Lower[from:], l.Box.Upper[from:])
+		if !inside {
+			sums[0] = math.Inf(1)
 		}
 	}
 	return sums
+}
+
+// project clears each entry of grad that presses x against a bound, and reports whether x is within them.
+func project(grad, x, lower, upper []float64) (inside bool) {
+	grad, lower, upper = grad[:len(x)], lower[:len(x)], upper[:len(x)]
+	inside = true
+	for k, v := range x {
+		switch {
+		case lower[k] < v && v < upper[k]:
+		case v < lower[k] || v > upper[k]:
+			inside = false
+		case v == lower[k] && grad[k] > 0, v == upper[k] && grad[k] < 0:
+			grad[k] = 0
+		}
+	}
+	return inside
 }
 
 // Multiply sets dst = Q x.

@@ -75,7 +75,8 @@ func (l *Level) load() []float64 {
 	if len(o.loads) > 0 {
 		return o.loads
 	}
-	above, pinned := o.Fine.load(), o.Fine.Pinned()
+	above := o.Fine.load()
+	pinned := o.Fine.Pinned()
 	o.loads = linalg.Resize(o.loads, l.Dim())
 	for j := range o.loads {
 		o.loads[j] = 0

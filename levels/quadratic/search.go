@@ -9,22 +9,23 @@ import (
 // minimises exactly on the segment from x to there. Where the projection has bent
 // the direction so much that little of the segment is of use, it tries shorter d.
 func (l *Level) Search(x, d []float64) (float64, error) {
-	const tries, shrink = 40, 4
+	const (
+		tries  = 40 // which shorten d far below its rounding errors
+		shrink = 4
+		// A step is good enough if it uses this share of its segment. Shortening is also
+		// over once it leaves under this share of the best gain.
+		most = 0.5
+	)
 	l.scratch()
-	var best struct{ scale, length, gain float64 }
+	var best projectedStep
 	scale := 1.0
-	for try := 1; ; try++ {
-		clipped := l.run(l.trial, arguments{x: x, d: d, scale: scale})[0] > 0
-		slope, curvature := l.Along(x, l.work)
-		length := 1.0
-		if curvature > -slope || l.Box.Lower == nil && curvature > -slope/4 {
-			length = -slope / curvature
+	for range tries {
+		step, clipped := l.tryStep(x, d, scale)
+		if step.descends && step.gain > best.gain {
+			best = step
 		}
-		gain := -length * (slope + length*curvature/2)
-		if slope < 0 && gain > best.gain {
-			best.scale, best.length, best.gain = scale, length, gain
-		}
-		if !clipped || try == tries || best.gain > 0 && (best.length > 0.5 || gain < best.gain/2) {
+		isSettled := best.gain > 0 && (best.length > most || step.gain < most*best.gain)
+		if !clipped || isSettled {
 			break
 		}
 		scale /= shrink
@@ -36,11 +37,34 @@ func (l *Level) Search(x, d []float64) (float64, error) {
 	return best.scale * best.length, nil
 }
 
+// projectedStep goes length times the way from x to the projection of x + scale d.
+type projectedStep struct {
+	scale, length float64
+	gain          float64 // the fall of f
+	descends      bool
+}
+
+// tryStep returns the best step of one scale, and whether the box bent its direction.
+func (l *Level) tryStep(x, d []float64, scale float64) (step projectedStep, clipped bool) {
+	const farthest = 4 // Without a box, a minimum up to this far along is taken.
+	stopped := l.run(l.trial, arguments{x: x, d: d, scale: scale})[0]
+	slope, curvature := l.Along(x, l.work)
+	step = projectedStep{scale: scale, length: 1, descends: slope < 0}
+	isWithin := curvature > -slope
+	isNear := l.Box.Lower == nil && curvature > -slope/farthest
+	if isWithin || isNear {
+		step.length = -slope / curvature
+	}
+	step.gain = -step.length * (slope + step.length*curvature/2)
+	return step, stopped > 0
+}
+
 // Difference implements framework.Differ, for points in the box.
 func (l *Level) Difference(from, to []float64) (float64, error) {
-	copy(l.scratch(), to)
-	linalg.Axpy(l.work, -1, from)
-	slope, curvature := l.Along(from, l.work)
+	move := l.scratch()
+	copy(move, to)
+	linalg.Axpy(move, -1, from)
+	slope, curvature := l.Along(from, move)
 	return slope + curvature/2, nil
 }
 
@@ -67,7 +91,8 @@ func (l *Level) stepRows(from, to int) (sums blocks.Sums) {
 // trialRows sets l.work to the way from x to the projection of x + scale d, and
 // counts the variables that move and are then stopped by a bound.
 func (l *Level) trialRows(from, to int) blocks.Sums {
-	p, x, d, scale := l.work[:to], l.args.x[:to], l.args.d[:to], l.args.scale
+	p, x, d := l.work[:to], l.args.x[:to], l.args.d[:to]
+	scale := l.args.scale
 	clipped := 0
 	for i := from; i < to; i++ {
 		v := x[i] + scale*d[i]
@@ -82,7 +107,8 @@ func (l *Level) trialRows(from, to int) blocks.Sums {
 
 // moveRows goes length times that way. A full step lands on its bounds exactly.
 func (l *Level) moveRows(from, to int) (none blocks.Sums) {
-	x, d, scale, length := l.args.dst[:to], l.args.d[:to], l.args.scale, l.args.length
+	x, d := l.args.dst[:to], l.args.d[:to]
+	scale, length := l.args.scale, l.args.length
 	for i := from; i < to; i++ {
 		end := l.Clamp(i, x[i]+scale*d[i])
 		if length != 1 {

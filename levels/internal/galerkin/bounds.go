@@ -16,25 +16,37 @@ func Bounds(p *linalg.Sparse, fine terms.Box) (coarse terms.Box) {
 		return coarse
 	}
 	coarse = terms.Box{Lower: make([]float64, p.Cols), Upper: make([]float64, p.Cols)}
-	blocks.New(p, func(from, to int) (none blocks.Sums) {
+	columns := blocks.New(p, func(from, to int) (none blocks.Sums) {
 		for j := from; j < to; j++ {
-			rows, weights := p.Column(j)
-			var lower, upper, total, peak float64
-			for _, w := range weights {
-				peak = max(peak, math.Abs(w))
-			}
-			for k, i := range rows {
-				if w := weights[k]; w > 0.9*peak {
-					lower, upper, total = lower+w*fine.Lower[i], upper+w*fine.Upper[i], total+w
-				} else if w < -0.9*peak {
-					lower, upper, total = lower+w*fine.Upper[i], upper+w*fine.Lower[i], total-w
-				}
-			}
-			if total > 0 && lower < math.Inf(1) && upper > math.Inf(-1) {
-				coarse.Lower[j], coarse.Upper[j] = lower/total, upper/total
-			}
+			coarse.Lower[j], coarse.Upper[j] = meanBounds(p, j, fine)
 		}
 		return none
-	}).Run()
+	})
+	columns.Run()
 	return coarse
+}
+
+// meanBounds returns the bounds of coarse variable j, or zeros if its column gives none.
+func meanBounds(p *linalg.Sparse, j int, fine terms.Box) (lower, upper float64) {
+	const nearPeak = 0.9 // A weight of this share of the largest is part of the peak.
+	rows, weights := p.Column(j)
+	least := nearPeak * linalg.MaxNorm(weights)
+	total := 0.0
+	for k, i := range rows {
+		w := weights[k]
+		switch {
+		case w > least:
+			lower += w * fine.Lower[i]
+			upper += w * fine.Upper[i]
+			total += w
+		case w < -least:
+			lower += w * fine.Upper[i]
+			upper += w * fine.Lower[i]
+			total -= w
+		}
+	}
+	if total > 0 && lower < math.Inf(1) && upper > math.Inf(-1) {
+		return lower / total, upper / total
+	}
+	return 0, 0
 }

@@ -20,12 +20,14 @@ type space struct {
 func rowSpan(q *quadratic.Hessian, p *linalg.Sparse) int {
 	band, support := 0, 0
 	for i := range q.Q.Cols {
-		if from := q.Q.Ptr[i]; !q.Repeats(i) && from < q.Q.Ptr[i+1] {
+		from := q.Q.Ptr[i]
+		if !q.Repeats(i) && from < q.Q.Ptr[i+1] {
 			band = max(band, i-int(q.Q.Index[from]))
 		}
 	}
 	for j := range p.Cols {
-		if rows, _ := p.Column(j); len(rows) > 0 {
+		rows, _ := p.Column(j)
+		if len(rows) > 0 {
 			support = max(support, int(rows[len(rows)-1]-rows[0]))
 		}
 	}
@@ -41,8 +43,9 @@ type accumulator struct {
 }
 
 func newAccumulator(span int) accumulator {
+	const usualRow = 256 // entries; the list grows if it must
 	n := 1 << bits.Len(uint(span-1))
-	return accumulator{value: make([]float64, n), seen: make([]bool, n), list: make([]int32, 0, 256)}
+	return accumulator{value: make([]float64, n), seen: make([]bool, n), list: make([]int32, 0, usualRow)}
 }
 
 // add adds weight times a sparse vector, and appends its new indices to list.
@@ -52,14 +55,18 @@ func (a *accumulator) add(list, index []int32, values []float64, weight float64)
 		at := int(j) & (len(sum) - 1)
 		sum[at] += weight * values[k]
 		if !seen[at] {
-			seen[at], list = true, append(list, j)
+			seen[at] = true
+			list = append(list, j)
 		}
 	}
 	return list
 }
 
+// take returns entry j, and clears it.
 func (a *accumulator) take(j int32) (v float64) {
 	at := int(j) & (len(a.value) - 1)
-	v, a.value[at], a.seen[at] = a.value[at], 0, false
+	v = a.value[at]
+	a.value[at] = 0
+	a.seen[at] = false
 	return v
 }

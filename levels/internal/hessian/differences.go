@@ -3,6 +3,7 @@ package hessian
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -40,7 +41,8 @@ func (d *Differences) Eval(grad, x []float64) float64 {
 // Center keeps x, with the gradient and the penalty there. length is how far x is
 // expected to move in its largest entry, which gives the scale where x is 0.
 func (d *Differences) Center(x, grad []float64, p *terms.Penalty, length float64) {
-	d.x, d.grad, d.penalty, d.size = x, grad, p, cmp.Or(linalg.MaxNorm(x), length, 1)
+	d.x, d.grad, d.penalty = x, grad, p
+	d.size = cmp.Or(linalg.MaxNorm(x), length, 1)
 }
 
 // Multiply sets dst to the Hessian times v.
@@ -60,7 +62,8 @@ func (d *Differences) Multiply(dst, v []float64) {
 	}
 	// One side may be outside the domain of f.
 	for _, step := range []float64{step, -step, step * reach} {
-		f := d.Eval(d.change, floats.AddScaledTo(d.moved, d.x, step, v))
+		floats.AddScaledTo(d.moved, d.x, step, v)
+		f := d.Eval(d.change, d.moved)
 		floats.SubTo(dst, d.change, d.grad)
 		floats.Scale(1/step, dst)
 		if linalg.IsFinite(f) {
@@ -74,9 +77,11 @@ func (d *Differences) Multiply(dst, v []float64) {
 func (d *Differences) nudge(j int) float64 {
 	// A variable counts as at least this share of the largest.
 	const smallest = 0.1
-	s, v := d.penalty.At(j), d.x[j]
+	s := d.penalty.At(j)
+	v := d.x[j]
 	step := reach * (math.Abs(v) + smallest*d.size)
-	if s.Upper-v < v-s.Lower && v+step > s.Upper {
+	hasMoreRoomBelow := s.Upper-v < v-s.Lower
+	if hasMoreRoomBelow && v+step > s.Upper {
 		step = -step
 	}
 	return s.Clamp(v + step)
@@ -99,10 +104,13 @@ func (d *Differences) fill(p *pattern) {
 
 // readColumns takes those of one colour from d.change, and puts their variables back.
 func (d *Differences) readColumns(p *pattern, colour int) {
-	const blocks = 16
+	const (
+		mostBlocks = 16
+		grain      = 4096 // variables that are worth a block
+	)
 	n := len(d.x)
-	linalg.Parallel(min(blocks, n/4096+1), linalg.JobFunc(func(b int) {
-		count := min(blocks, n/4096+1)
+	count := min(mostBlocks, n/grain+1)
+	linalg.Parallel(count, linalg.JobFunc(func(b int) {
 		for j := b * n / count; j < (b+1)*n/count; j++ {
 			if int(p.colour[j]) != colour {
 				continue
@@ -120,7 +128,7 @@ func (d *Differences) readColumns(p *pattern, colour int) {
 // symmetrize averages each entry with its mirror image. One that is not finite, as in the
 // column of a variable that cannot move, takes the other's value or else 0.
 func symmetrize(q *linalg.Sparse) {
-	next := append([]int(nil), q.Ptr[:q.Cols]...) // Reading by columns meets each row in order.
+	next := slices.Clone(q.Ptr[:q.Cols]) // Reading by columns meets each row in order.
 	for j := range q.Cols {
 		for k := q.Ptr[j]; k < q.Ptr[j+1] && int(q.Index[k]) <= j; k++ {
 			i := q.Index[k]
@@ -130,7 +138,8 @@ func symmetrize(q *linalg.Sparse) {
 				continue
 			}
 			own, mirror := q.Value[k], q.Value[next[i]]
-			mean := finiteOr((own+mirror)/2, finiteOr(own, finiteOr(mirror, 0)))
+			either := finiteOr(own, finiteOr(mirror, 0))
+			mean := finiteOr((own+mirror)/2, either)
 			q.Value[k], q.Value[next[i]] = mean, mean
 			next[i]++
 		}

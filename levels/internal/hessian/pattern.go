@@ -14,11 +14,17 @@ type pattern struct {
 	colours int
 }
 
-// mostColours is the most evaluations that a sparse Hessian is worth.
+// mostColours is the most evaluations that a sparse Hessian is worth. A set of colours fits a uint64.
 const mostColours = 64
 
 // offset is a step on a grid of three axes, the last varying fastest.
 type offset [3]int
+
+// contains reports whether a grid of these sizes has a point at (i, j, k). As an
+// unsigned number, a negative coordinate is too large.
+func contains(sizes *offset, i, j, k int) bool {
+	return uint(i) < uint(sizes[0]) && uint(j) < uint(sizes[1]) && uint(k) < uint(sizes[2])
+}
 
 // lattice pads a grid to three axes. It returns false for one of more.
 func lattice(grid []int) (sizes offset, ok bool) {
@@ -50,8 +56,9 @@ func visitStencil(sizes offset, offsets []offset, visit func(point, neighbour, k
 		for j := range sizes[1] {
 			for l := range sizes[2] {
 				for k, o := range offsets {
-					if uint(i+o[0]) < uint(sizes[0]) && uint(j+o[1]) < uint(sizes[1]) && uint(l+o[2]) < uint(sizes[2]) {
-						visit(point, point+(o[0]*sizes[1]+o[1])*sizes[2]+o[2], k)
+					if contains(&sizes, i+o[0], j+o[1], l+o[2]) {
+						shift := (o[0]*sizes[1]+o[1])*sizes[2] + o[2]
+						visit(point, point+shift, k)
 					}
 				}
 				point++
@@ -100,13 +107,16 @@ func latticeColouring(offsets []offset) (colours int, weights offset) {
 	return 0, weights
 }
 
+// weigh returns the weighted sum of the coordinates, modulo the colours and never negative.
 func weigh(o, weights offset, colours int) int {
-	return ((o[0]*weights[0]+o[1]*weights[1]+o[2]*weights[2])%colours + colours) % colours
+	sum := o[0]*weights[0] + o[1]*weights[1] + o[2]*weights[2]
+	return (sum%colours + colours) % colours
 }
 
 // usedOffsets returns those at which q, which has that stencil, has an entry other than 0.
 func usedOffsets(q *linalg.Sparse, sizes offset, offsets []offset) (used []offset) {
-	isUsed, entry := make([]bool, len(offsets)), 0
+	isUsed := make([]bool, len(offsets))
+	entry := 0
 	visitStencil(sizes, offsets, func(point, neighbour, k int) {
 		isUsed[k] = isUsed[k] || q.Value[entry] != 0 || point == neighbour
 		entry++
@@ -121,13 +131,16 @@ func usedOffsets(q *linalg.Sparse, sizes offset, offsets []offset) (used []offse
 
 // symmetricPattern returns zeros wherever a or its transpose has an entry, and on the diagonal.
 func symmetricPattern(a *linalg.Sparse) *linalg.Sparse {
-	t, n := a.Transpose(), a.Cols
+	n := a.Cols
+	t := a.Transpose()
 	q := &linalg.Sparse{Rows: n, Cols: n, Ptr: make([]int, n+1), Index: make([]int32, 0, a.Entries()+n)}
 	var rows []int32
 	for j := range n {
 		own, _ := a.Column(j)
 		mirrored, _ := t.Column(j)
-		rows = append(append(append(rows[:0], own...), mirrored...), int32(j))
+		rows = append(rows[:0], int32(j))
+		rows = append(rows, own...)
+		rows = append(rows, mirrored...)
 		slices.Sort(rows)
 		q.Index = append(q.Index, slices.Compact(rows)...)
 		q.Ptr[j+1] = len(q.Index)
@@ -155,7 +168,8 @@ func graphPattern(graph *linalg.Sparse) *pattern {
 		for _, i := range rows {
 			inRow[i] |= 1 << colour
 		}
-		p.colour[j], p.colours = uint8(colour), max(p.colours, colour+1)
+		p.colour[j] = uint8(colour)
+		p.colours = max(p.colours, colour+1)
 	}
 	return p
 }

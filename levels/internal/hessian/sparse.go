@@ -26,7 +26,8 @@ type Sparse struct {
 // complete, so what colouring finds must agree with a product.
 func Find(d *Differences, s framework.Structure) (*Sparse, error) {
 	if own, ok := d.level.(framework.SparseHessian); ok {
-		if q := own.Hessian(d.x); q != nil {
+		q := own.Hessian(d.x)
+		if q != nil {
 			return supplied(d, q)
 		}
 	}
@@ -57,7 +58,8 @@ func onGrid(d *Differences, sizes offset) *Sparse {
 		if h == nil {
 			continue
 		}
-		if used := usedOffsets(h.Q, sizes, offsets); len(used) < len(offsets) {
+		used := usedOffsets(h.Q, sizes, offsets)
+		if len(used) < len(offsets) {
 			smaller := stencilPattern(sizes, used)
 			copyValues(smaller.q, h.Q)
 			h.Q, h.pattern = smaller.q, smaller
@@ -75,7 +77,8 @@ func verified(d *Differences, p *pattern) *Sparse {
 		return nil
 	}
 	d.fill(p)
-	random, n := rand.New(rand.NewPCG(2, 2)), len(d.x)
+	random := rand.New(rand.NewPCG(2, 2))
+	n := len(d.x)
 	v, want, got := make([]float64, n), make([]float64, n), make([]float64, n)
 	for j := range v {
 		v[j] = (d.nudge(j) - d.x[j]) * random.Float64()
@@ -87,7 +90,9 @@ func verified(d *Differences, p *pattern) *Sparse {
 			got[j] = want[j] // The row of a fixed variable is of no account.
 		}
 	}
-	if size := linalg.Norm(want); !(floats.Distance(got, want, 2) <= agreement*size && size > 0) {
+	size := linalg.Norm(want)
+	agrees := size > 0 && floats.Distance(got, want, 2) <= agreement*size
+	if !agrees {
 		return nil
 	}
 	return &Sparse{Q: p.q, differences: d, pattern: p}
@@ -111,10 +116,16 @@ func supplied(d *Differences, q *linalg.Sparse) (*Sparse, error) {
 	return h, h.take(q)
 }
 
+var errNewPattern = errors.New("the level's Hessian must have the same pattern at every point; store an entry even where it is 0")
+
 // take copies the level's own matrix.
 func (h *Sparse) take(q *linalg.Sparse) error {
-	if q == nil || checkSquare("Hessian", q, h.Q.Cols) != nil || copyValues(h.Q, q) > 0 {
-		return errors.New("the level's Hessian must have the same pattern at every point; store an entry even where it is 0")
+	if q == nil || checkSquare("Hessian", q, h.Q.Cols) != nil {
+		return errNewPattern
+	}
+	lost := copyValues(h.Q, q)
+	if lost > 0 {
+		return errNewPattern
 	}
 	symmetrize(h.Q)
 	return nil
@@ -146,7 +157,8 @@ func copyValues(dst, src *linalg.Sparse) (lost int) {
 func (h *Sparse) Update() error {
 	d := h.differences
 	if h.pattern == nil {
-		return h.take(d.level.(framework.SparseHessian).Hessian(d.x))
+		own := d.level.(framework.SparseHessian)
+		return h.take(own.Hessian(d.x))
 	}
 	d.fill(h.pattern)
 	return nil

@@ -28,7 +28,13 @@ const fewestEntrants = 10
 func newFaceModel(b *base) *faceModel {
 	n := len(b.x)
 	m := &faceModel{base: b}
-	m.level = faceLevel{model: m, index: linalg.Sequence(n), slope: make([]float64, n), whole: make([]float64, n), product: make([]float64, n)}
+	m.level = faceLevel{
+		model:   m,
+		index:   linalg.Sequence(n),
+		slope:   make([]float64, n),
+		whole:   make([]float64, n),
+		product: make([]float64, n),
+	}
 	return m
 }
 
@@ -44,25 +50,42 @@ func (m *faceModel) Center(_ context.Context, xH, x []float64) error {
 		return framework.Skip("skipped: every variable is at its minimum")
 	}
 	m.limitEntrants()
-	l := &m.level
-	l.index, l.slope, l.box = l.index[:0], l.slope[:0], terms.Box{Lower: l.box.Lower[:0], Upper: l.box.Upper[:0]}
-	for j, slope := range m.face.Slope {
-		if !m.face.IsHeld(j) {
-			l.index, l.slope = append(l.index, j), append(l.slope, slope)
-			l.box.Lower, l.box.Upper = append(l.box.Lower, m.face.Lower[j]-m.x[j]), append(l.box.Upper, m.face.Upper[j]-m.x[j])
-		}
-	}
+	m.gatherFree()
 	if m.curvature == 0 {
-		l.ridge = 0
-		along := xH[:len(l.slope)]
-		l.MulHessian(along, nil, l.slope)
-		// Where f is flat, this ridge keeps the step to the size of x.
-		flat := residual / cmp.Or(linalg.Norm(m.x), m.length, 1)
-		m.curvature = cmp.Or(max(0, linalg.Dot(along, l.slope)/linalg.Dot(l.slope, l.slope)), flat) / residual
+		m.curvature = m.curvatureAlongSlope(xH, residual) / residual
 	}
-	l.ridge = m.damping.share * m.curvature * residual
+	m.level.ridge = m.damping.share * m.curvature * residual
 	clear(xH)
 	return nil
+}
+
+// gatherFree gives the level the variables that are not held, with their slopes and the bounds on their steps.
+func (m *faceModel) gatherFree() {
+	l := &m.level
+	l.index = l.index[:0]
+	l.slope = l.slope[:0]
+	l.box = terms.Box{Lower: l.box.Lower[:0], Upper: l.box.Upper[:0]}
+	for j, slope := range m.face.Slope {
+		if m.face.IsHeld(j) {
+			continue
+		}
+		l.index = append(l.index, j)
+		l.slope = append(l.slope, slope)
+		l.box.Lower = append(l.box.Lower, m.face.Lower[j]-m.x[j])
+		l.box.Upper = append(l.box.Upper, m.face.Upper[j]-m.x[j])
+	}
+}
+
+// curvatureAlongSlope returns s'Hs/s's, without the ridge, for the slope s. Where f is flat,
+// it returns the curvature that would keep the step to the size of x.
+func (m *faceModel) curvatureAlongSlope(work []float64, residual float64) float64 {
+	l := &m.level
+	l.ridge = 0
+	product := work[:len(l.slope)]
+	l.MulHessian(product, nil, l.slope)
+	curvature := max(0, linalg.Dot(product, l.slope)/linalg.Dot(l.slope, l.slope))
+	size := cmp.Or(linalg.Norm(m.x), m.length, 1)
+	return cmp.Or(curvature, residual/size)
 }
 
 // limitEntrants holds all but the worst of the variables that want to leave a kink. Most
@@ -109,7 +132,8 @@ func (m *faceModel) isResting(j int) bool {
 }
 
 func (m *faceModel) Lift(d, _, xH []float64) {
-	m.face.Move(m.trial, 1, m.level.spread(xH))
+	step := m.level.spread(xH)
+	m.face.Move(m.trial, 1, step)
 	// At the minimum of a quadratic, the gain is half the slope.
 	m.propose(d, -linalg.Dot(m.level.slope, xH)/2)
 }

@@ -16,10 +16,19 @@ import (
 // New returns the model under fine, whose term is g.
 func New(fine framework.Level, g terms.Separable, matrixFree bool) (framework.Coarse, error) {
 	b := &base{
-		fine: fine, term: g, differences: hessian.NewDifferences(fine), damping: damping{share: firstDamping},
-		x: framework.NewVector(fine), grad: framework.NewVector(fine), trial: framework.NewVector(fine),
+		fine:        fine,
+		term:        g,
+		differences: hessian.NewDifferences(fine),
+		damping:     damping{share: firstDamping},
+		x:           framework.NewVector(fine),
+		grad:        framework.NewVector(fine),
+		trial:       framework.NewVector(fine),
 	}
-	if matrixFree || !b.centerAtTypicalPoint() || len(b.penalty.Groups) > 0 {
+	if matrixFree {
+		return newFaceModel(b), nil
+	}
+	err := b.centerAtTypicalPoint()
+	if err != nil || len(b.penalty.Groups) > 0 {
 		return newFaceModel(b), nil
 	}
 	structure := framework.StructureOf(fine, framework.Uses{Graph: true})
@@ -75,7 +84,8 @@ func (b *base) shareTaken(x []float64) float64 {
 	var along, square float64
 	for j, from := range b.x {
 		step := b.trial[j] - from
-		along, square = along+step*(x[j]-from), square+step*step
+		along += step * (x[j] - from)
+		square += step * step
 	}
 	return along / square
 }
@@ -85,7 +95,8 @@ func (b *base) firstLength() float64 {
 	const evaluations = 3 // about what the step takes
 	b.differences.Evaluations += evaluations
 	step := framework.NewProxStep(b.fine)
-	if _, _, err := step.Take(b.trial, nil, b.x, b.grad, b.objective-b.term.Value(b.x)); err != nil {
+	f := b.objective - b.term.Value(b.x)
+	if _, _, err := step.Take(b.trial, nil, b.x, b.grad, f); err != nil {
 		return 1
 	}
 	return cmp.Or(linalg.MaxNorm(b.trial), 1)
@@ -93,64 +104,32 @@ func (b *base) firstLength() float64 {
 
 // centerAtTypicalPoint goes a little way from the default start in a random direction,
 // since at a flat start many entries of a Hessian vanish that do not elsewhere. It
-// reports whether f is finite there.
-func (b *base) centerAtTypicalPoint() bool {
-	const share = 1e-3
+// fails if f is not finite there.
+func (b *base) centerAtTypicalPoint() error {
+	const share = 1e-3 // of the size of x
 	x := make([]float64, len(b.x))
 	b.term.Prox(x, x, math.SmallestNonzeroFloat32)
-	if linalg.MaxNorm(x) == 0 && b.center(x) != nil {
-		return false
+	if linalg.MaxNorm(x) == 0 { // A first centre then finds b.length, for a size.
+		if err := b.center(x); err != nil {
+			return err
+		}
 	}
-	p, random := b.term.Near(x), rand.New(rand.NewPCG(1, 1))
+	p := b.term.Near(x)
+	random := rand.New(rand.NewPCG(1, 1))
 	size := share * cmp.Or(linalg.MaxNorm(x), b.length)
 	for j, v := range x {
-		s, step := p.At(j), size*random.Float64()
+		s := p.At(j)
+		step := size * random.Float64()
 		x[j] = s.Clamp(v + step)
 		if x[j] == v {
 			x[j] = s.Clamp(v - step)
 		}
 	}
-	return b.center(x) == nil
+	return b.center(x)
 }
 
 // propose sets d to the way to b.trial, where the model promises the given gain.
 func (b *base) propose(d []float64, gain float64) {
 	floats.SubTo(d, b.trial, b.x)
-	b.damping.promised, b.damping.isPending = gain, true
-}
-
-// damping is the control of Levenberg and Marquardt: it falls after a whole step that
-// gained about what the model promised, and rises after a short or a poor one.
-type damping struct {
-	share     float64 // of a curvature that each form sets
-	promised  float64
-	isPending bool
-}
-
-const (
-	firstDamping, leastDamping, mostDamping = 0.3, 1e-14, 1e12
-	// The shares of the promise from which a step is good, and under which it is poor.
-	goodGain, poorGain = 0.5, 0.1
-	wholeStep          = 0.9
-	dampingFactor      = 4
-)
-
-// judge takes in the share of the last step that was taken, and the fall of F to objective.
-func (d *damping) judge(taken, gain, objective float64) {
-	// A promise under this share of F cannot be checked, and a step so short needs no damping.
-	const rounding = 1e-13
-	switch {
-	case !d.isPending:
-	case math.Abs(d.promised) <= rounding*math.Abs(objective):
-		d.share /= dampingFactor
-	case !(gain > 0):
-		d.share = max(d.share*dampingFactor*dampingFactor, math.Sqrt(d.share)/dampingFactor)
-	case taken > 0 && taken < wholeStep:
-		d.share /= taken
-	case gain >= goodGain*d.promised && d.promised > 0:
-		d.share /= dampingFactor
-	case gain < poorGain*d.promised:
-		d.share *= dampingFactor
-	}
-	d.share, d.isPending = min(max(d.share, leastDamping), mostDamping), false
+	b.damping.expect(gain)
 }

@@ -28,15 +28,18 @@ type sparseModel struct {
 }
 
 func newSparseModel(b *base, h *hessian.Sparse, grid []int) *sparseModel {
-	n, q := len(b.x), *h.Q
+	n := len(b.x)
+	q := *h.Q
 	q.Value = make([]float64, len(q.Value))
 	m := &sparseModel{base: b, hessian: h, from: make([]float64, n), to: make([]float64, n), degree: 1}
 	for j := range n {
 		m.degree = max(m.degree, q.Ptr[j+1]-q.Ptr[j]-1)
 	}
 	m.assemble(&q)
-	m.curvature, m.isCurrent = 0, framework.IsQuadratic(b.fine)
-	m.level = quadratic.New(&q, make([]float64, n), terms.Box{Lower: make([]float64, n), Upper: make([]float64, n)}, grid)
+	m.curvature = 0 // The first cycle measures it at the true start.
+	m.isCurrent = framework.IsQuadratic(b.fine)
+	box := terms.Box{Lower: make([]float64, n), Upper: make([]float64, n)}
+	m.level = quadratic.New(&q, make([]float64, n), box, grid)
 	return m
 }
 
@@ -74,14 +77,17 @@ func (m *sparseModel) choosePiece(j int, v float64) {
 	left, right := s.Slopes(v)
 	slope, direction := left, -1.0
 	// Where both sides are open, it takes the one that is nearer to being downhill.
-	if v <= s.Lower || v < s.Upper && m.grad[j]+right < -(m.grad[j]+left) {
+	prefersRight := m.grad[j]+right < -(m.grad[j] + left)
+	if v <= s.Lower || v < s.Upper && prefersRight {
 		slope, direction = right, 1
 	}
 	if s.Lower == s.Upper {
 		slope = 0
 	}
 	m.from[j], m.to[j] = s.Piece(v, direction)
-	m.level.C[j], m.level.Box.Lower[j], m.level.Box.Upper[j] = m.grad[j]+slope, m.from[j]-v, m.to[j]-v
+	m.level.C[j] = m.grad[j] + slope
+	m.level.Box.Lower[j] = m.from[j] - v
+	m.level.Box.Upper[j] = m.to[j] - v
 }
 
 // assemble sets the values of q to the Hessians of f and of g, plus the damping.
@@ -89,7 +95,8 @@ func (m *sparseModel) assemble(q *linalg.Sparse) {
 	h := m.hessian.Q
 	// A start beside a barrier is far stiffer than all that follows it.
 	const stiffer = 10
-	if typical := typicalDiagonal(h); m.curvature == 0 || m.curvature > stiffer*typical {
+	typical := typicalDiagonal(h)
+	if m.curvature == 0 || m.curvature > stiffer*typical {
 		m.curvature = typical
 	}
 	own := m.damping.share * m.curvature
@@ -108,8 +115,10 @@ func (m *sparseModel) assemble(q *linalg.Sparse) {
 func typicalDiagonal(q *linalg.Sparse) float64 {
 	const samples = 1001
 	var entries []float64
-	for j := 0; j < q.Cols; j += 1 + 2*(q.Cols/samples/2) {
-		if own := q.At(j, j); own > 0 {
+	stride := q.Cols/samples | 1 // An odd one meets both kinds, if there are two in turn.
+	for j := 0; j < q.Cols; j += stride {
+		own := q.At(j, j)
+		if own > 0 {
 			entries = append(entries, own)
 		}
 	}
@@ -132,5 +141,6 @@ func (m *sparseModel) Lift(d, _, xH []float64) {
 			m.trial[j] = m.x[j] + step
 		}
 	}
-	m.propose(d, -m.level.Eval(nil, xH))
+	gain := -m.level.Eval(nil, xH)
+	m.propose(d, gain)
 }

@@ -24,15 +24,34 @@ func openBoundary(q *linalg.Sparse, transfer *framework.Transfer, sums []float64
 		return p
 	}
 	p.MulVec(sums, linalg.Filled(p.Cols, 1))
-	var edge []int
+	scale := edgeScales(q, sums)
+	if scale == nil {
+		return p
+	}
+	scaled := *p
+	scaled.Value = make([]float64, len(p.Value))
+	for k, i := range p.Index {
+		scaled.Value[k] = p.Value[k] * scale[i]
+	}
+	return &scaled
+}
+
+// edgeRows lists the rows whose sums are those of an edge, from the inside out.
+func edgeRows(sums []float64) (edge []int) {
+	const edgeSum = 0.5
 	for i, sum := range sums {
-		if sum > 0 && sum <= 0.5 {
+		if sum > 0 && sum <= edgeSum {
 			edge = append(edge, i)
 		}
 	}
 	slices.SortStableFunc(edge, func(i, j int) int { return cmp.Compare(sums[j], sums[i]) })
-	var scale []float64
-	for _, i := range edge {
+	return edge
+}
+
+// edgeScales returns the factor for each row of P, given their sums, or nil if all are 1.
+func edgeScales(q *linalg.Sparse, sums []float64) (scale []float64) {
+	const leastGain = 1.5 // A smaller factor is not worth a copy of P.
+	for _, i := range edgeRows(sums) {
 		var pull, own float64
 		near, values := q.Column(i)
 		for k, j := range near {
@@ -45,21 +64,12 @@ func openBoundary(q *linalg.Sparse, transfer *framework.Transfer, sums []float64
 				pull -= values[k] * sums[j] * scale[j]
 			}
 		}
-		// A smaller gain is not worth a copy of p.
-		if own > 0 && pull > 1.5*own*sums[i] {
+		if own > 0 && pull > leastGain*own*sums[i] {
 			if scale == nil {
 				scale = linalg.Filled(len(sums), 1)
 			}
 			scale[i] = min(1, pull/own) / sums[i]
 		}
 	}
-	if scale == nil {
-		return p
-	}
-	scaled := *p
-	scaled.Value = make([]float64, len(p.Value))
-	for k, i := range p.Index {
-		scaled.Value[k] = p.Value[k] * scale[i]
-	}
-	return &scaled
+	return scale
 }

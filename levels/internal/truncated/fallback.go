@@ -7,6 +7,7 @@ package truncated
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -45,11 +46,12 @@ func newFallback(l *quadratic.Level, op framework.TransferOperator) *fallback {
 	return &fallback{level: l, op: op, patience: watchedCycles, residuals: make([]float64, 0, watchedCycles+1)}
 }
 
-// isDue takes in the residual before a correction, and reports whether the fallback
+// observe takes in the residual before a correction, and reports whether the fallback
 // should make it.
-func (f *fallback) isDue(residual float64) bool {
+func (f *fallback) observe(residual float64) (isDue bool) {
 	if f.version != f.level.Version() {
-		f.version, f.patience = f.level.Version(), watchedCycles
+		f.version = f.level.Version()
+		f.patience = watchedCycles
 		f.turn(false)
 	}
 	// A cycle lifts once. Any other caller, such as a test of the model, is not to be judged.
@@ -66,7 +68,7 @@ func (f *fallback) isDue(residual float64) bool {
 		return f.engaged
 	}
 	slow := !(residual < slowFall*f.residuals[0])
-	f.residuals = append(f.residuals[:0], f.residuals[1:]...)
+	f.residuals = slices.Delete(f.residuals, 0, 1)
 	if slow {
 		if f.engaged {
 			f.patience *= 2
@@ -77,7 +79,11 @@ func (f *fallback) isDue(residual float64) bool {
 	return f.engaged
 }
 
-func (f *fallback) turn(engaged bool) { f.engaged, f.residuals = engaged, f.residuals[:0] }
+// turn hands the corrections to the fallback or to the cycles, which start with a clean record.
+func (f *fallback) turn(engaged bool) {
+	f.engaged = engaged
+	f.residuals = f.residuals[:0]
+}
 
 // run finds a better point than x.
 func (f *fallback) run(ctx context.Context, x []float64) error {

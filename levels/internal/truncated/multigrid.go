@@ -57,14 +57,16 @@ func (m *multigrid) Prepare(ctx context.Context, shift []float64) error {
 		}
 	}
 	for i, own := range m.fine.Hessian.Diagonal {
-		if !isNear(shift[i], m.shift[i], own) {
-			m.shift[i], m.weight[i] = shift[i], 0
-			if own > 0 {
-				m.weight[i] = own / (own + shift[i])
-			}
-			if m.top.product != nil {
-				m.top.product.Switched[i] = 1
-			}
+		if isNear(shift[i], m.shift[i], own) {
+			continue
+		}
+		m.shift[i] = shift[i]
+		m.weight[i] = 0
+		if own > 0 {
+			m.weight[i] = own / (own + shift[i])
+		}
+		if m.top.product != nil {
+			m.top.product.Switched[i] = 1
 		}
 	}
 	m.fill.Run()
@@ -85,7 +87,8 @@ func (m *multigrid) build(ctx context.Context) (err error) {
 	q.Value = slices.Clone(q.Value)
 	l := quadratic.New(&q, make([]float64, q.Cols), terms.Box{}, m.fine.Grid)
 	l.Unknowns = m.fine.Unknowns
-	m.shift, m.weight = make([]float64, q.Cols), linalg.Filled(q.Cols, 1)
+	m.shift = make([]float64, q.Cols)
+	m.weight = linalg.Filled(q.Cols, 1)
 	m.version = m.fine.Version()
 	m.fill = blocks.New(&q, m.fillRows)
 	m.top, err = newGrid(ctx, l, m.op, 1)
@@ -118,22 +121,15 @@ func (m *multigrid) Apply(dst, v []float64) {
 
 // newGrid builds the hierarchy from l down.
 func newGrid(ctx context.Context, l *quadratic.Level, op framework.TransferOperator, depth int) (*grid, error) {
-	// A factor of this size costs less than more levels, and is exact.
-	const coarsest = 400
-	// This ends a hierarchy whose operator keeps shrinking it by a trifle.
-	const deepest = 32
 	g := &grid{Level: l, x: make([]float64, l.Dim()), residual: make([]float64, l.Dim()), sweeper: gaussseidel.New(l)}
-	var transfer *framework.Transfer
-	err := framework.ErrCoarsest
-	if l.Dim() > coarsest && depth < deepest {
-		s := l.Structure(op.Uses())
-		s.Slow = true
-		transfer, err = framework.BuildTransfer(ctx, op, s)
-	}
-	if err == nil {
-		g.product = galerkin.New(l.Hessian, openBoundary(l.Q, transfer, g.residual), l.Hessian.Diagonal, mostEntries(l.Q))
-	} else if !errors.Is(err, framework.ErrCoarsest) {
+	transfer, err := transferUnder(ctx, l, op, depth)
+	switch {
+	case errors.Is(err, framework.ErrCoarsest):
+	case err != nil:
 		return nil, err
+	default:
+		p := openBoundary(l.Q, transfer, g.residual)
+		g.product = galerkin.New(l.Hessian, p, l.Hessian.Diagonal, mostEntries(l.Q))
 	}
 	if g.product == nil {
 		g.factor = quadratic.NewCholesky(l.Q)
@@ -151,6 +147,20 @@ func newGrid(ctx context.Context, l *quadratic.Level, op framework.TransferOpera
 	return g, nil
 }
 
+// transferUnder returns the transfer for a grid at the given depth, or framework.ErrCoarsest.
+func transferUnder(ctx context.Context, l *quadratic.Level, op framework.TransferOperator, depth int) (*framework.Transfer, error) {
+	// A factor of this size costs less than more levels, and is exact.
+	const coarsest = 400
+	// This ends a hierarchy whose operator keeps shrinking it by a trifle.
+	const deepest = 32
+	if l.Dim() <= coarsest || depth >= deepest {
+		return nil, framework.ErrCoarsest
+	}
+	s := l.Structure(op.Uses())
+	s.Slow = true
+	return framework.BuildTransfer(ctx, op, s)
+}
+
 // update makes the grids under g follow its matrix, whose terms have the given scale.
 func (g *grid) update(ctx context.Context, scale []float64) {
 	if g.product != nil {
@@ -165,7 +175,9 @@ func (g *grid) update(ctx context.Context, scale []float64) {
 			shift[i] = math.Inf(1)
 		}
 	}
-	g.solved = g.factor.IsCheap() && g.factor.Factor(ctx, shift)
+	if g.factor.IsCheap() {
+		g.solved = g.factor.Factor(ctx, shift)
+	}
 }
 
 // cycle sets g.x to about the minimum of the level.

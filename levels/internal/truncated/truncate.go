@@ -30,7 +30,8 @@ func New(l *quadratic.Level, transfer *framework.Transfer, op framework.Transfer
 	}
 	t := &truncation{fine: l, grad: make([]float64, l.Dim()), version: l.Version()}
 	t.p = openBoundary(l.Q, transfer, t.grad)
-	t.product = galerkin.New(l.Hessian, t.p, t.unpinnedScale(), mostEntries(l.Q))
+	scale := t.unpinnedScale()
+	t.product = galerkin.New(l.Hessian, t.p, scale, mostEntries(l.Q))
 	if t.product == nil || t.p.Cols == t.p.Rows {
 		return nil, framework.ErrCoarsest
 	}
@@ -90,7 +91,8 @@ func BetterSolvedWhole(l *quadratic.Level) bool {
 	if l.Origin != nil {
 		return false
 	}
-	if l.Q.Entries()/n > n/many {
+	isDense := l.Q.Entries()/n > n/many
+	if isDense {
 		return true
 	}
 	heavy := l.Hessian.Outweighed(farFromDominant)
@@ -122,7 +124,10 @@ func (t *truncation) Center(ctx context.Context, xH, x []float64) error {
 	sums := t.center.Run()
 	moving, squares := sums[0], sums[1]
 	t.src = nil
-	t.fellBack = moving > 0 && t.fallback != nil && t.fallback.isDue(quadratic.Norm(t.grad))
+	t.fellBack = false
+	if moving > 0 && t.fallback != nil {
+		t.fellBack = t.fallback.observe(quadratic.Norm(t.grad))
+	}
 	if renewed || !t.fellBack {
 		t.update(renewed)
 	}
@@ -164,9 +169,10 @@ func (t *truncation) update(renewed bool) {
 // no curvature either. A coarse variable is like that once it spans a whole floating
 // part of the graph.
 func (t *truncation) silenceFlat() {
+	const margin = 2 // over the floor to which galerkin raises a diagonal entry
 	l := t.coarse
 	for i, size := range l.Scale() {
-		isFlat := size > 0 && l.Hessian.Diagonal[i] <= 2*quadratic.Flat*size
+		isFlat := size > 0 && l.Hessian.Diagonal[i] <= margin*quadratic.Flat*size
 		if isFlat && math.Abs(l.C[i]) <= l.SlopeNoise(i, quadratic.ProductNoise*l.Reach()) {
 			l.C[i] = 0
 		}
@@ -175,15 +181,17 @@ func (t *truncation) silenceFlat() {
 
 // centerRows counts the variables that are free and want to move, and sums x^2.
 func (t *truncation) centerRows(from, to int) blocks.Sums {
-	l, x, grad, off := t.fine, t.src, t.grad[:to], t.product.Off[:to]
+	l, x := t.fine, t.src
+	grad, off := t.grad[:to], t.product.Off[:to]
 	clear(grad[from:])
 	l.Hessian.AddProduct(grad[from:], x, from)
 	linalg.Axpy(grad[from:], 1, l.C[from:])
-	moving, pinned := 0, l.Pinned()
+	pinned := l.Pinned()
+	moving := 0
 	for i := from; i < to; i++ {
 		held := !l.Free(x, i) || pinned != nil && pinned[i]
 		if held != off[i] {
-			off[i], t.product.Switched[i] = held, 1
+			t.product.Switch(i, held)
 		}
 		if held {
 			grad[i] = 0
@@ -227,10 +235,11 @@ func (t *truncation) Nest(_ context.Context, xH []float64) error {
 	}
 	for i, off := range t.product.Off {
 		if off {
-			t.product.Off[i], t.product.Switched[i] = false, 1
+			t.product.Switch(i, false)
 		}
 	}
-	t.update(t.follow())
+	renewed := t.follow()
+	t.update(renewed)
 	t.coarse.Box = galerkin.Bounds(t.p, t.fine.Box)
 	t.p.MulTransVec(t.coarse.C, t.fine.C)
 	t.coarse.Origin.Reach = 0
