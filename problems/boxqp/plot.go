@@ -7,6 +7,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strconv"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/palette/moreland"
@@ -27,11 +28,14 @@ var contactColours = [contacts]color.Color{
 
 // plot draws x, on a 2-D grid, beside its contact set.
 func (l *Level) plot(path string, x []float64) error {
+	const flat = 1e-12 // A solution that varies by a smaller share of itself is constant.
 	low, high := slices.Min(x), slices.Max(x)
-	if span := high - low; !linalg.IsFinite(span) {
+	if !linalg.IsFinite(high - low) {
 		return fmt.Errorf("cannot draw %s: the range of the solution is not finite", path)
-	} else if span <= 1e-12*math.Abs(high) {
-		low, high = low-max(1, math.Abs(low)), high+max(1, math.Abs(high))
+	}
+	if high-low <= flat*math.Abs(high) {
+		low -= max(1, math.Abs(low))
+		high += max(1, math.Abs(high))
 	}
 	colours := moreland.ExtendedBlackBody()
 	colours.SetMin(0)
@@ -83,6 +87,28 @@ func (l *Level) panel(title string, colour func(i int) color.Color) *plot.Plot {
 	}
 	p := plot.New()
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, "first index", "second index"
+	p.X.Tick.Marker, p.Y.Tick.Marker = indexTicks(rows), indexTicks(cols)
 	p.Add(plotter.NewImage(picture, 0.5, 0.5, float64(rows)+0.5, float64(cols)+0.5))
 	return p
+}
+
+// indexTicks labels the first of n points, and the multiples of a round number.
+func indexTicks(n int) (ticks plot.ConstantTicks) {
+	step := indexStep(n)
+	for i := 1; i <= n; i = (i/step + 1) * step {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: strconv.Itoa(i)})
+	}
+	return ticks
+}
+
+// indexStep returns the least of 1, 2, 5, 10, 20, ... whose multiples up to n fit along an axis.
+func indexStep(n int) int {
+	const mostLabels = 7
+	for power := 1; ; power *= 10 {
+		for _, factor := range []int{1, 2, 5} {
+			if n/(factor*power) <= mostLabels {
+				return factor * power
+			}
+		}
+	}
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/mattn/go-runewidth"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
@@ -20,17 +19,18 @@ import (
 const (
 	// mostPaths keeps the page small where thousands of columns come into the model.
 	mostPaths = 150
-	// longestName is the most characters of a name in a legend.
-	longestName = 24
-	// penaltyKeyWidth has room for such a name, so that both charts end at the same place.
-	penaltyKeyWidth = 170
+	// penaltyKeyWidth is that of both legends, so that the charts end at the same place.
+	penaltyKeyWidth = 190
+	// widestColumn is the room that this leaves for the name of a column.
+	widestColumn = 125
 )
 
 // penaltyChart returns a chart over the penalties, which fall from left to right as the model grows.
 func (f Fit) penaltyChart(y string) *chart {
-	c := newChart("alpha", y, 300)
+	c := newChart("alpha", y, usualHeight)
 	c.leastSide = penaltyKeyWidth
-	c.X.Scale, c.X.Tick.Marker = plot.InvertedScale{Normalizer: plot.LogScale{}}, plot.TickerFunc(penaltyTicks)
+	c.X.Scale = plot.InvertedScale{Normalizer: plot.LogScale{}}
+	c.X.Tick.Marker = plot.TickerFunc(penaltyTicks)
 	c.Y.Tick.Marker = plot.TickerFunc(roundTicks)
 	c.addGrid()
 	return c
@@ -88,10 +88,11 @@ func (f Fit) markRules(c *chart) {
 			LineStyle: draw.LineStyle{Color: color.Gray{Y: 60}, Width: 0.8, Dashes: []vg.Length{2, 3}},
 		}
 		if rule == f.Choose {
-			rule, line.Dashes = rule+" (chosen)", []vg.Length{7, 3}
+			rule += " (chosen)"
+			line.Dashes = []vg.Length{7, 3}
 		}
 		c.Add(line)
-		c.key.Add(rule, line)
+		c.addKey(rule, line)
 	}
 	mark(result.ChooseMin, f.AlphaMin)
 	mark(result.ChooseOneSE, f.AlphaOneSE)
@@ -100,13 +101,16 @@ func (f Fit) markRules(c *chart) {
 // errorChart leaves out errors so far above that of the first penalty that the rest would look flat.
 func (f Fit) errorChart() *chart {
 	const headroom = 4
-	c, ceiling := f.penaltyChart(f.Measure), math.MaxFloat64
-	if first := float64(f.Path[0].Error + f.Path[0].StandardError); first < ceiling {
+	c := f.penaltyChart(f.Measure)
+	ceiling := math.MaxFloat64
+	first := float64(f.Path[0].Error + f.Path[0].StandardError)
+	if first < ceiling {
 		ceiling = headroom * max(first, float64(f.Error+f.StandardError))
 	}
 	var mean, upper, lower plotter.XYs
 	for _, p := range f.Path {
-		if x := float64(p.Alpha); float64(p.Error+p.StandardError) <= ceiling {
+		x := float64(p.Alpha)
+		if float64(p.Error+p.StandardError) <= ceiling {
 			mean = append(mean, plotter.XY{X: x, Y: float64(p.Error)})
 			upper = append(upper, plotter.XY{X: x, Y: float64(p.Error + p.StandardError)})
 			lower = append(lower, plotter.XY{X: x, Y: float64(p.Error - p.StandardError)})
@@ -116,8 +120,8 @@ func (f Fit) errorChart() *chart {
 	band := &plotter.Polygon{XYs: []plotter.XYs{append(upper, lower...)}, Color: color.NRGBA{G: 114, B: 178, A: 48}}
 	line := &plotter.Line{XYs: mean, LineStyle: draw.LineStyle{Color: palette[1], Width: 1.5}}
 	c.Add(band, line)
-	c.key.Add("error", line)
-	c.key.Add("± standard error", band)
+	c.addKey("error", line)
+	c.addKey("± standard error", band)
 	f.markRules(c)
 	return c
 }
@@ -148,13 +152,14 @@ func (f Fit) pathChart(columns result.Coefficients) *chart {
 	if display.IsStandardised(columns) {
 		label = "standardised coefficient"
 	}
-	c, named := f.penaltyChart(label), min(len(palette)-1, f.Nonzeros)
+	c := f.penaltyChart(label)
+	named := min(len(palette)-1, f.Nonzeros)
 	var lines []plot.Plotter
 	for rank, column := range columns {
 		line := &plotter.Line{XYs: f.pathOf(column.Column), LineStyle: draw.LineStyle{Color: color.Gray{Y: 175}, Width: 0.7}}
 		if rank < named {
 			line.Color, line.Width = palette[rank], 1.5
-			c.key.Add(runewidth.Truncate(display.Plain(column.Name), longestName, "…"), line)
+			c.addKey(c.shortened(display.Plain(column.Name), widestColumn), line)
 		}
 		lines = append(lines, line)
 	}

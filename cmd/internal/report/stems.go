@@ -5,7 +5,6 @@ import (
 	"image/color"
 	"math"
 
-	"github.com/mattn/go-runewidth"
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -23,26 +22,39 @@ type stems struct {
 
 // coefficientChart is the paper's figure of x against the gallery's images.
 func coefficientChart(g *faces.Gallery, m *faces.Match) *chart {
-	ch, s := newChart("", "coefficient", 150), stems{}
+	const (
+		mostNames    = 70 // that fit side by side
+		widestPerson = 85 // before it is set in the small type
+		mostLevel    = 8  // More names are written upright.
+	)
+	ch := newChart("", "coefficient", usualHeight/2)
+	var s stems
 	for _, j := range byPerson(g) {
-		s.values, s.person = append(s.values, m.Coefficients[j]), append(s.person, g.Person[j])
+		s.values = append(s.values, m.Coefficients[j])
+		s.person = append(s.person, g.Person[j])
 	}
 	var ticks plot.ConstantTicks
-	every := 1 + len(g.People)/70 // as many names as fit
+	every := 1 + len(g.People)/mostNames
 	s.bands(func(person, from, to int) {
 		if g.People[person] == m.Ranking[0].Person {
 			s.chosen = person
 		}
 		if person%every == 0 {
-			ticks = append(ticks, plot.Tick{Value: float64(from+to) / 2, Label: runewidth.Truncate(display.Plain(g.People[person]), 14, "…")})
+			name := ch.shortened(display.Plain(g.People[person]), widestPerson)
+			ticks = append(ticks, plot.Tick{Value: float64(from+to) / 2, Label: name})
 		}
 	})
 	ch.Add(s)
-	ch.X.Tick.Marker, ch.X.Tick.Length, ch.Y.Tick.Marker = ticks, 2, plot.TickerFunc(throughZero)
+	ch.X.Tick.Marker = ticks
+	ch.X.Tick.Length = 2
+	ch.Y.Tick.Marker = plot.TickerFunc(throughZero)
 	label := &ch.X.Tick.Label
-	label.Font.Size, ch.Y.Tick.Label.Font.Size, ch.Y.Label.TextStyle.Font.Size = 8, 8, 9
-	if len(g.People) > 8 {
-		label.Rotation, label.XAlign, label.YAlign = math.Pi/2, draw.XRight, draw.YCenter
+	label.Font.Size = 8
+	ch.Y.Tick.Label.Font.Size = 8
+	ch.Y.Label.TextStyle.Font.Size = 9
+	if len(g.People) > mostLevel {
+		label.Rotation = math.Pi / 2
+		label.XAlign, label.YAlign = draw.XRight, draw.YCenter
 	}
 	return ch
 }
