@@ -60,7 +60,7 @@ const (
 func (b *bench) tables() []table {
 	return []table{
 		b.lassoTable(), b.columnsTable(), b.modelTable(), b.pathTable(),
-		b.bucketTable(), b.fistaTable(),
+		b.bucketTable(), b.fistaTable(), b.pursuitTable(),
 		b.gridTable(), b.versusTable(), b.hardTable(),
 		b.surfaceTable(),
 		b.paperTable(),

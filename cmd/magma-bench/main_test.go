@@ -37,7 +37,7 @@ func TestEndToEnd(t *testing.T) {
 
 	t.Run("without peers", func(t *testing.T) {
 		missing := filepath.Join(dir, "missing")
-		code, out, log := command(t, "--quick", "--python", missing, "--rscript", missing, "lasso", "lasso:golub", "models", "path", "bucket", "boxqp", "paper", "kernels")
+		code, out, log := command(t, "--quick", "--python", missing, "--rscript", missing, "lasso", "lasso:golub", "models", "path", "bucket", "pursuit", "boxqp", "paper", "kernels")
 		// The surface suite is left out, since it builds a plugin.
 		if code != 0 || strings.Count(out, "\n### ") != len(new(bench).tables())-1 {
 			t.Fatalf("exit %d\n%s\n%s", code, out, log)
@@ -69,6 +69,8 @@ func TestEndToEnd(t *testing.T) {
 		{"lars", "lasso:correlated-small", "correlated"},
 		{"glmnet", "lasso:correlated-small", "correlated"},
 		{"numpy", "bucket:generated-120", "generated faces"},
+		{"highs", "pursuit:planted-small", "20 planted"},
+		{"dalm", "pursuit:generated-60", "generated faces"},
 		{"tao", "boxqp:versus-torsion-63", "torsion"},
 		{"lbfgsb", "boxqp:versus-torsion-63", "torsion"},
 	} {

@@ -71,15 +71,24 @@ func Gaussian(n int, seed, stream uint64) []float64 {
 
 // Gallery reads a folder of images and a probe.
 func Gallery(ctx context.Context, gallery, probe string) (Regression, error) {
-	g, err := files.ReadGallery(ctx, gallery, files.Options{}, nil)
+	return ResizedGallery(ctx, gallery, probe, "")
+}
+
+// ResizedGallery is Gallery with the images brought to a size, as WxH, unless that is empty.
+func ResizedGallery(ctx context.Context, gallery, probe, size string) (Regression, error) {
+	options, flags := files.Options{Resize: size}, []string{"--A", gallery, "--b", probe}
+	if size != "" {
+		flags = append(flags, "--resize", size)
+	}
+	g, err := files.ReadGallery(ctx, gallery, options, nil)
 	if err != nil {
 		return Regression{}, err
 	}
-	b, err := files.ReadVector(ctx, probe, files.Options{})
+	b, err := files.ReadVector(ctx, probe, options)
 	if err != nil {
 		return Regression{}, err
 	}
-	return Regression{g.A, b, []string{"--A", gallery, "--b", probe}}, files.CheckShapes(g.A, b)
+	return Regression{g.A, b, flags}, files.CheckShapes(g.A, b)
 }
 
 // hidden is the share of a probe that is occluded.

@@ -30,10 +30,12 @@ var (
 	Glmnet    = Peer{"glmnet", "glmnet", "lasso_glmnet.R"}
 	Liblinear = Peer{"liblinear", "liblinear", "logistic_liblinear.py"}
 	NumPy     = Peer{"numpy", "NumPy", "numpy_blas.py"}
+	HiGHS     = Peer{"highs", "HiGHS", "pursuit_highs.py"}
+	DALM      = Peer{"dalm", "DALM", "pursuit_dalm.py"}
 	TAO       = Peer{"tao", "TAO", "boxqp_tao.py"}
 	LBFGSB    = Peer{"lbfgsb", "L-BFGS-B", "boxqp_lbfgsb.py"}
 
-	All = []Peer{Sklearn, Lars, Glmnet, Liblinear, NumPy, TAO, LBFGSB}
+	All = []Peer{Sklearn, Lars, Glmnet, Liblinear, NumPy, HiGHS, DALM, TAO, LBFGSB}
 )
 
 // Program is a peer that was found.
