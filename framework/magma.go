@@ -25,8 +25,8 @@ type MAGMA struct {
 	// Restart drops the momentum after each iteration with a cycle that paid.
 	// That often helps, and gives up the bound.
 	Restart bool `param:"restart" help:"drop the momentum after a coarse step"`
-	// Euclidean is that of AGM. A Coupling that is given must have it set too.
-	Euclidean bool
+	// Euclidean ignores the geometry of a Mirrored term: the Coupling is then a Euclidean AGM.
+	Euclidean bool `param:"euclidean" help:"take Euclidean mirror steps even if the term has a geometry of its own"`
 	// Coupling is AGM, the default, or a proxy that runs AGM beside the data.
 	Coupling Method
 }
@@ -36,7 +36,7 @@ func (m MAGMA) Start(ctx context.Context, l Level, x []float64, env Env) (Iterat
 	if !(m.Kappa >= 0 && m.Kappa < 1) {
 		return nil, fmt.Errorf("kappa is %v; it must lie between 0 and 1", m.Kappa)
 	}
-	if m.Coupling == nil {
+	if m.Coupling == nil || m.Euclidean {
 		m.Coupling = AGM{Euclidean: m.Euclidean}
 	}
 	if m.Levels == 1 {
