@@ -89,7 +89,7 @@ func (l *Level) Quadratic() *Level { return l }
 // changes its objective.
 func Of(l framework.Level) (*Level, error) {
 	own, ok := l.(interface{ Quadratic() *Level })
-	if !ok {
+	if !ok || own.Quadratic() == nil { // The proxy of a level may have none.
 		return nil, errors.New("it needs a quadratic objective with its matrix, and bounds as the only constraint")
 	}
 	inner := own.Quadratic()

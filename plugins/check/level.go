@@ -20,7 +20,9 @@ func Problem(ctx context.Context, p problems.Problem) Report {
 	if !s.run("load", func() (err error) { l, err = load(ctx, p); return err }) {
 		return s.report
 	}
-	return checkLevel(ctx, "problem", l)
+	s = checkLevel(ctx, "problem", l)
+	s.record(contract.Methods(p, l))
+	return s.finish()
 }
 
 func load(ctx context.Context, p problems.Problem) (framework.Level, error) {
@@ -37,9 +39,11 @@ func load(ctx context.Context, p problems.Problem) (framework.Level, error) {
 
 // Level checks f, g, and whatever else l offers: a Lipschitz bound, a
 // certificate, a line search, a coarse version of itself.
-func Level(ctx context.Context, l framework.Level) Report { return checkLevel(ctx, "level", l) }
+func Level(ctx context.Context, l framework.Level) Report {
+	return checkLevel(ctx, "level", l).finish()
+}
 
-func checkLevel(ctx context.Context, subject string, l framework.Level) Report {
+func checkLevel(ctx context.Context, subject string, l framework.Level) *suite {
 	p := &probe{suite: newSuite(ctx, subject, l), level: l}
 	if p.smoothPart("", nil) {
 		p.run("adjointness", p.adjointness)
@@ -52,7 +56,7 @@ func checkLevel(ctx context.Context, subject string, l framework.Level) Report {
 		p.run("line search", p.search)
 		p.coarsened()
 	}
-	return p.finish()
+	return p.suite
 }
 
 // smoothPart checks f around start, and reports whether it can be evaluated at all.
@@ -78,29 +82,48 @@ func (p *probe) smoothPart(prefix string, start []float64) bool {
 	return true
 }
 
-// contracts reports on the loss, the matrix and the separable term, if the level has them.
+// contracts reports on the optional methods, and on the loss, the matrix and the separable
+// term if the level has them.
 func (p *probe) contracts() {
 	var findings []contract.Finding
 	p.run("contracts", func() (err error) {
-		x := slices.Clone(p.points[len(p.points)-1])
-		if remote, ok := p.level.(contract.Remote); ok {
-			findings, err = remote.Contracts(x)
-		} else {
-			findings = contract.Check(p.level, x)
-		}
-		if len(findings) == 0 && (err == nil || errors.Is(err, errors.ErrUnsupported)) {
+		findings, err = p.findings(slices.Clone(p.points[len(p.points)-1]))
+		if err == nil && !slices.ContainsFunc(findings, isAboutSeams) {
 			return skip("the level is no linear model, and has no separable term of its own")
 		}
 		return err
 	})
 	for _, f := range findings {
-		p.run(f.Name, func() error {
-			if f.Fault == "" {
-				return nil
-			}
-			return errors.New(f.Fault)
-		})
+		p.record(f)
 	}
+}
+
+func isAboutSeams(f contract.Finding) bool { return f.Name != contract.OptionalMethods }
+
+// findings asks the level's own process, and checks here the seams that that does not.
+func (p *probe) findings(x []float64) ([]contract.Finding, error) {
+	remote, isRemote := p.level.(contract.Remote)
+	if !isRemote {
+		return append(contract.Check(p.level, x), contract.Methods(nil, p.level)), nil
+	}
+	findings, err := remote.Contracts(x)
+	if err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return nil, err
+	}
+	if !slices.ContainsFunc(findings, isAboutSeams) {
+		findings = append(contract.Check(p.level, x), findings...)
+	}
+	return findings, nil
+}
+
+// record makes a check of a contract's finding.
+func (s *suite) record(f contract.Finding) {
+	s.run(f.Name, func() error {
+		if f.Fault == "" {
+			return nil
+		}
+		return errors.New(f.Fault)
+	})
 }
 
 func (p *probe) certificate() error {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
+	"github.com/magma-opt/magma/plugins/internal/contract"
 )
 
 // CoarseModel checks m with the operator op on the given levels or, without
@@ -62,6 +63,7 @@ func (p *probe) model(m framework.CoarseModel, op framework.TransferOperator) {
 	if !p.run(setUp, func() (err error) { return c.setUp(m, op) }) {
 		return
 	}
+	p.run(contract.OptionalMethods, c.methods)
 	for _, x := range append(slices.Clone(p.points[:min(3, len(p.points))]), p.descend(p.points[0], 20)) {
 		if !p.run("centre", func() error { return c.center(x) }) {
 			continue
@@ -90,6 +92,19 @@ func (c *centered) setUp(m framework.CoarseModel, op framework.TransferOperator)
 	}
 	c.size = c.coarse.Level().Dim()
 	return nil
+}
+
+func (c *centered) methods() error {
+	remote, isRemote := c.coarse.(contract.Remote)
+	if !isRemote {
+		c.fine.record(contract.CoarseMethods(c.coarse))
+		return nil
+	}
+	findings, err := remote.Contracts(nil)
+	for _, f := range findings {
+		c.fine.record(f)
+	}
+	return refusal(err)
 }
 
 func (c *centered) center(x []float64) error {

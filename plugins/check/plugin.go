@@ -18,7 +18,8 @@ import (
 //
 // The keys of set are parameters: "part.key", or a bare "key" of a problem. A
 // built-in problem that is given none gets a small instance. Coarse models,
-// smoothers and solvers are tried on each problem that the plugin serves.
+// smoothers and solvers are tried on each problem that the plugin serves or, if it
+// serves none, on the built-in ones. The last check of each is the start of a solve.
 // The error is for a plugin that cannot be started or a problem that cannot be loaded.
 func Plugin(ctx context.Context, catalog *host.Catalog, nameOrPath string, set map[string]string) (Report, error) {
 	in, err := catalog.Inspect(ctx, nameOrPath)
@@ -102,8 +103,10 @@ func (r *inspector) part(p host.Part) error {
 	case host.Problem:
 		l, err := r.level(p)
 		if err == nil {
-			r.report = append(r.report, checkLevel(r.ctx, subject, l)...)
-			r.ended = broken(l)
+			s := checkLevel(r.ctx, subject, l)
+			r.trySolving(s, p)
+			s.requireSolving()
+			r.report, r.ended = append(r.report, s.finish()...), s.dead
 		}
 		return err
 	case host.Operator:
@@ -119,11 +122,6 @@ func (r *inspector) part(p host.Part) error {
 	return r.onProblems(newSuite(r.ctx, subject, nil), p)
 }
 
-func broken(l framework.Level) bool {
-	remote, ok := l.(framework.Remote)
-	return ok && remote.Err() != nil
-}
-
 // onProblems checks a part that works on levels: on the problems that were given
 // parameters or, if none was, on all.
 func (r *inspector) onProblems(s *suite, subject host.Part) error {
@@ -134,7 +132,7 @@ func (r *inspector) onProblems(s *suite, subject host.Part) error {
 	}
 	if len(problems) == 0 {
 		s.run(setUp, func() error {
-			return errors.New("its plugin serves no problem for it to work on; add builtin.Problems() to the arguments of sdk.Serve")
+			return errors.New("its plugin serves no problem for it to work on, and takes none from elsewhere; rebuild it with the SDK of this magma")
 		})
 	}
 	for _, problem := range problems {
@@ -148,6 +146,9 @@ func (r *inspector) onProblems(s *suite, subject host.Part) error {
 		}
 		before := slices.Clone(s.report)
 		s.on(l, checks)
+		if isTaken := len(s.report) > 1; isTaken {
+			r.trySolving(s, subject)
+		}
 		for i, f := range s.report {
 			if f.Outcome != Passed && (i >= len(before) || f != before[i]) {
 				s.report[i].Message = "on " + problem.Name + ": " + f.Message
@@ -157,6 +158,7 @@ func (r *inspector) onProblems(s *suite, subject host.Part) error {
 			break
 		}
 	}
+	s.requireSolving()
 	r.report = append(r.report, s.finishPart()...)
 	return nil
 }

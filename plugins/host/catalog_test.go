@@ -127,8 +127,6 @@ func TestBadInputIsRefusedUpFront(t *testing.T) {
 		{"lasso", nil, host.Choice{Set: values{"magma.theta": "1"}}, `no parameter "theta"`},
 		{"lasso", nil, host.Choice{Set: values{"nobody.x": "1"}}, "names no part"},
 		{"lasso", nil, host.Choice{Set: values{"kappa": "1"}}, "part.key"},
-		{"lasso", nil, host.Choice{Model: "lonely"}, "builtin.Problems()"},
-		{"chain", nil, host.Choice{Model: "mine"}, "same process"},
 		{"chain", values{"size": "many"}, host.Choice{}, "whole number"},
 		{"chain", values{"size": "0"}, host.Choice{}, "must be positive"},
 	} {

@@ -28,6 +28,7 @@ type executable struct {
 	described bool
 	own       []Part
 	stock     []Part // its copies of built-in parts
+	borrows   bool   // its parts work on the levels of other processes
 	err       error
 	warned    bool // the user has been told of err
 }
@@ -143,7 +144,7 @@ func (e *executable) take(p *proxy.Plugin) error {
 			own = append(own, found)
 		}
 	}
-	e.own, e.stock = own, stock
+	e.own, e.stock, e.borrows = own, stock, p.Manifest.Borrows
 	return nil
 }
 

@@ -10,7 +10,6 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/part"
-	"github.com/magma-opt/magma/plugins/internal/proxy"
 )
 
 // Inspection is a session for testing one plugin, part by part. Whatever a call
@@ -21,7 +20,7 @@ type Inspection struct {
 	// Parts are those to test.
 	Parts []Part
 	// Problems are all that the plugin can load, its copies of built-in ones
-	// included. Its models, smoothers and solvers work on their levels alone.
+	// included, or the built-in ones if it has none.
 	Problems []Part
 }
 
@@ -41,12 +40,20 @@ func (c *Catalog) Inspect(ctx context.Context, nameOrPath string) (*Inspection, 
 	if e != nil {
 		name = e.name
 	}
-	s, err := view.newSession(ctx, e, name)
+	home, problems := e, problemsAmong(all)
+	if len(problems) == 0 && e.borrows {
+		home, problems = nil, problemsAmong(c.builtIn)
+	}
+	s, err := view.newSession(ctx, home, name)
 	if err != nil {
 		return nil, err
 	}
 	s.group.Echo = true
-	return &Inspection{s, parts, slices.DeleteFunc(slices.Clone(all), func(p Part) bool { return p.Kind != Problem })}, nil
+	return &Inspection{s, parts, problems}, nil
+}
+
+func problemsAmong(parts []Part) []Part {
+	return slices.DeleteFunc(slices.Clone(parts), func(p Part) bool { return p.Kind != Problem })
 }
 
 // all returns the plugin's own parts and its copies, each under a name that reaches it.
@@ -118,36 +125,37 @@ func (in *Inspection) Load(ctx context.Context, problem string, values map[strin
 
 // Operator returns any operator of the catalog, the plugin's own first.
 func (in *Inspection) Operator(ctx context.Context, name string, values map[string]string) (framework.TransferOperator, error) {
-	return inspect[framework.TransferOperator](ctx, in, Operator, name, values)
+	return inspect(ctx, in, Operator, name, values, func(ctx context.Context, p Part, values map[string]string) (framework.TransferOperator, error) {
+		where, err := in.operator(ctx, p)
+		if err != nil {
+			return nil, err
+		}
+		return configure[framework.TransferOperator](ctx, in.Session, where, p, values)
+	})
 }
 
 // CoarseModel returns the plugin's model of that name, or the stock one.
 func (in *Inspection) CoarseModel(ctx context.Context, name string, values map[string]string) (framework.CoarseModel, error) {
-	return inspect[framework.CoarseModel](ctx, in, CoarseModel, name, values)
+	return inspect(ctx, in, CoarseModel, name, values, in.model)
 }
 
 // Smoother returns the plugin's smoother of that name, or the stock one.
 func (in *Inspection) Smoother(ctx context.Context, name string, values map[string]string) (framework.Smoother, error) {
-	return inspect[framework.Smoother](ctx, in, Smoother, name, values)
+	return inspect(ctx, in, Smoother, name, values, in.smoother)
 }
 
 // CoarseSolver returns the plugin's coarse solver of that name, or the stock one.
 func (in *Inspection) CoarseSolver(ctx context.Context, name string, values map[string]string) (framework.CoarseSolver, error) {
-	return inspect[framework.CoarseSolver](ctx, in, CoarseSolver, name, values)
+	return inspect(ctx, in, CoarseSolver, name, values, in.solver)
 }
 
-func inspect[T any](ctx context.Context, in *Inspection, kind Kind, name string, values map[string]string) (value T, err error) {
+// inspect finds a part, and has it configured by with.
+func inspect[T any](ctx context.Context, in *Inspection, kind Kind, name string, values map[string]string,
+	with func(context.Context, Part, map[string]string) (T, error),
+) (value T, err error) {
 	p, err := in.catalog.Find(ctx, kind, name)
-	var where *proxy.Plugin
-	switch {
-	case err != nil:
-	case kind == Operator:
-		where, err = in.operator(ctx, p)
-	default:
-		where = in.beside(p)
-	}
 	if err != nil {
 		return value, err
 	}
-	return configure[T](ctx, in.Session, where, p, values)
+	return with(ctx, p, values)
 }

@@ -2,7 +2,6 @@ package host
 
 import (
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/magma-opt/magma/framework"
@@ -39,8 +38,7 @@ func (s *Session) Method(ctx context.Context, choice Choice) (framework.Method, 
 	return stock.WithCycle(m, cycle, coupling), choice, err
 }
 
-// beside returns the problem's process if it can run all of the parts.
-// Otherwise they run in the host, over the proxy of the level.
+// beside returns the problem's process if it can run all of the stock parts.
 func (s *Session) beside(parts ...Part) *proxy.Plugin {
 	for _, p := range parts {
 		if s.home == nil || !runs(s.home, p) {
@@ -53,29 +51,21 @@ func (s *Session) beside(parts ...Part) *proxy.Plugin {
 // cycle assembles an operator, a model, a smoother and a solver, given in that order.
 func (s *Session) cycle(ctx context.Context, choice Choice, parts []Part) (c framework.Cycle, err error) {
 	operator, model, smoother, solver := parts[0], parts[1], parts[2], parts[3]
-	// The model makes the levels that the other two work on, so they stay together.
-	where := s.beside(parts[1:]...)
-	for _, p := range parts[1:] {
-		switch {
-		case p.plugin == nil:
-		case p.plugin != s.source:
-			return c, apart(p, s.problem)
-		case where == nil:
-			return c, fmt.Errorf("%s %s runs in %s, which must then offer all of %s, %s and %s; name others, or %s",
-				p.Kind, p.Name, p.Source, model.Name, smoother.Name, solver.Name, rebuild)
-		}
-	}
 	c.Levels, c.W = choice.Levels, choice.W
-	if c.Model, err = configure[framework.CoarseModel](ctx, s, where, model, model.values(choice.Set)); err != nil {
+	c.Model, err = s.model(ctx, model, model.values(choice.Set))
+	if err != nil {
 		return c, err
 	}
-	if c.Smoother, err = configure[framework.Smoother](ctx, s, where, smoother, smoother.values(choice.Set)); err != nil {
+	c.Smoother, err = s.smoother(ctx, smoother, smoother.values(choice.Set))
+	if err != nil {
 		return c, err
 	}
-	if c.Solver, err = configure[framework.CoarseSolver](ctx, s, where, solver, solver.values(choice.Set)); err != nil {
+	c.Solver, err = s.solver(ctx, solver, solver.values(choice.Set))
+	if err != nil {
 		return c, err
 	}
-	if where, err = s.operator(ctx, operator); err != nil {
+	where, err := s.operator(ctx, operator)
+	if err != nil {
 		return c, err
 	}
 	c.Operator, err = configure[framework.TransferOperator](ctx, s, where, operator, operator.values(choice.Set))

@@ -157,11 +157,6 @@ func TestAnEarlierPluginGetsOnlyWhatItHas(t *testing.T) {
 	c, theirs := catalog(t, "earlier"), host.Choice{Model: "truncated"}
 	_, err := c.Open(t.Context(), "lasso", values{"lambda": "1"}, theirs)
 	wantError(t, err, "", "earlier problem lasso", "parameter lambda", "rebuild")
-	_, err = c.Open(t.Context(), "built-in:bucket", nil, theirs)
-	wantError(t, err, "", "does not serve", "rebuild")
-	theirs.Solver = "direct"
-	_, _, err = open(t, c, "chain", nil).Method(t.Context(), theirs)
-	wantError(t, err, "", "must then offer", "rebuild")
 }
 
 func TestAReservedNameCannotBeTaken(t *testing.T) {

@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -22,6 +23,8 @@ type Session struct {
 	home      *proxy.Plugin
 	source    *executable
 	operators map[identity]*proxy.Plugin
+	// guests are the other plugins with a coarse model, a smoother or a coarse solver in use.
+	guests map[*executable]*proxy.Plugin
 
 	problem Part
 	recipes []problems.Recipe
@@ -40,8 +43,8 @@ type Process struct {
 // Open starts the problem's process and loads the problem, with values for its
 // parameters. The choices are all that Method will be asked for. They are
 // checked before any data is read; a setting need suit only one of them; and
-// if they name a plugin's coarse model, smoother or coarse solver, that plugin
-// becomes the problem's process.
+// if they name a coarse model, smoother or coarse solver of a plugin that also
+// serves the problem, that plugin becomes the problem's process.
 //
 // Unless GOGC is set, Open also sets the collector's headroom in this process,
 // as the SDK does in a plugin.
@@ -66,10 +69,11 @@ func (c *Catalog) Open(ctx context.Context, problem string, values map[string]st
 	return s, nil
 }
 
-// homeFor returns the one executable that has the problem and all the parts
-// that must run beside it, or nil for the built-in one.
+// homeFor returns the executable in which to load the problem, or nil for the built-in
+// one. Parts are fastest beside the data, so a built-in problem goes to the first of
+// their plugins that has a copy of it.
 func (c *Catalog) homeFor(ctx context.Context, problem Part, choices []Choice) (*executable, error) {
-	anchor := problem
+	home := problem.plugin
 	for _, choice := range choices {
 		parts, err := c.parts(ctx, choice)
 		if err != nil {
@@ -77,28 +81,25 @@ func (c *Catalog) homeFor(ctx context.Context, problem Part, choices []Choice) (
 		}
 		for _, p := range parts {
 			switch {
-			case p.plugin == nil || p.Kind == Operator || p.plugin == anchor.plugin:
-			case anchor.plugin != nil:
-				return nil, apart(p, anchor)
-			case !p.plugin.offers(problem):
-				return nil, fmt.Errorf("%w; with builtin.Problems() among the arguments of its sdk.Serve, %s", apart(p, problem), rebuild)
-			default:
-				anchor = p
+			case p.plugin == nil || p.Kind == Operator || p.plugin == home:
+			case p.plugin.offers(problem) && (home == nil || home.borrows && !p.plugin.borrows):
+				home = p.plugin
+			case !p.plugin.borrows:
+				return nil, apart(p, problem)
 			}
 		}
 	}
-	return anchor.plugin, nil
-}
-
-func apart(p, other Part) error {
-	return fmt.Errorf("%s %s must run in the same process as %s %s (%s), which its plugin %s does not serve", p.Kind, p.Name, other.Kind, other.Name, other.Source, p.Source)
+	return home, nil
 }
 
 func (c *Catalog) newSession(ctx context.Context, source *executable, name string) (s *Session, err error) {
 	if c.config.InProcess && source != nil {
 		return nil, notInProcess(source)
 	}
-	s = &Session{catalog: c, source: source, operators: map[identity]*proxy.Plugin{}, group: proxy.NewGroup(c.config.inline || c.config.InProcess)}
+	s = &Session{
+		catalog: c, source: source, group: proxy.NewGroup(c.config.inline || c.config.InProcess),
+		operators: map[identity]*proxy.Plugin{}, guests: map[*executable]*proxy.Plugin{},
+	}
 	if !c.config.InProcess {
 		if s.home, err = c.start(ctx, s.group, source, name); err != nil {
 			s.Close()
@@ -199,7 +200,7 @@ func configure[T any](ctx context.Context, s *Session, where *proxy.Plugin, p Pa
 	case p.isStock():
 		v, err = s.catalog.configureLinked(p, values)
 	default:
-		err = apart(p, s.problem)
+		err = notInProcess(p.plugin)
 	}
 	value, _ = v.(T)
 	return value, err
@@ -254,10 +255,15 @@ func (s *Session) Plugins() []Process {
 	}
 	list := []Process{{s.problem.Name, Problem, s.home.PID()}}
 	for _, p := range s.used {
-		if running := s.operators[p.identity()]; p.Kind == Operator && running != nil {
+		var running *proxy.Plugin
+		switch {
+		case p.Kind == Operator:
+			running = s.operators[p.identity()]
+		case p.plugin != nil:
+			running = cmp.Or(s.guests[p.plugin], s.home)
+		}
+		if running != nil {
 			list = append(list, Process{p.Name, p.Kind, running.PID()})
-		} else if p.Kind != Operator && p.plugin != nil {
-			list = append(list, Process{p.Name, p.Kind, s.home.PID()})
 		}
 	}
 	return list

@@ -15,7 +15,7 @@ import (
 // Finding is a contract, with what is wrong or else an empty Fault.
 type Finding struct{ Name, Fault string }
 
-// Remote is a level whose contracts must be checked in another process.
+// Remote is a level, or a coarse model under one, whose contracts must be checked in another process.
 type Remote interface {
 	Contracts(x []float64) ([]Finding, error)
 }

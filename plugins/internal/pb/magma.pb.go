@@ -48,24 +48,37 @@ const (
 	Op_STRUCTURE      Op = 25 // level: uses -> structure
 	Op_COARSEN        Op = 26 // level: transfer -> level
 	Op_CONFIRM        Op = 27 // level: [x] -> number, the second test of a certificate that is no proof
-	Op_CONTRACTS      Op = 28 // level: [x] -> details, each a contract that was checked, with any fault as its text
-	Op_TERM           Op = 30 // level: count, the most array entries to send, or 0 for all -> term
-	Op_VALUE          Op = 31 // level: [x] -> number, g(x)
-	Op_PROX           Op = 32 // level: [v, result*], number, the step
-	Op_SMOOTHED       Op = 33 // level: [x] or [x, gradient*], number, mu -> number. It adds to the gradient.
-	Op_CURVATURE      Op = 34 // level: number, mu -> number
-	Op_BUILD          Op = 40 // operator: structure, keep -> transfer
-	Op_ANSWER         Op = 41 // transfer or error, in answer to a Reply with a callback -> the call's Reply
-	Op_MODEL          Op = 50 // coarse model: level, operator, uses, count, the depth -> coarse
-	Op_CENTER         Op = 51 // coarse: [xH*, x] -> coarse, and count as from LIFT
-	Op_LIFT           Op = 52 // coarse: [d*, x, xH] -> count, of the fine evaluations that it has made so far, or 0
-	Op_NEST           Op = 53 // coarse: [xH*] -> coarse
-	Op_INTERPOLATE    Op = 54 // coarse: [x*, xH]
-	Op_SMOOTH_ON      Op = 60 // smoother: level -> handle and post, of two steps; 0 for none
-	Op_SOLVE_ON       Op = 61 // coarse solver: level -> handle of a step
-	Op_STEP           Op = 62 // step: [x*] -> count of iterations
-	Op_START          Op = 70 // method: level, seed, [x] -> handle of an iterator
-	Op_ADVANCE        Op = 71 // iterator: request, [x*] -> progress
+	// level: [x], or coarse -> details, each a contract that was checked, with any fault as its text
+	Op_CONTRACTS Op = 28
+	Op_TERM      Op = 30 // level: count, the most array entries to send, or 0 for all -> term
+	Op_VALUE     Op = 31 // level: [x] -> number, g(x)
+	Op_PROX      Op = 32 // level: [v, result*], number, the step
+	Op_SMOOTHED  Op = 33 // level: [x] or [x, gradient*], number, mu -> number. It adds to the gradient.
+	Op_CURVATURE Op = 34 // level: number, mu -> number
+	Op_NEAR      Op = 35 // level: [x] -> term, whose penalty has the kinks and slopes of g near x
+	Op_CONJUGATE Op = 36 // level: [v] -> number, the most of v'x - g(x)
+	Op_BUILD     Op = 40 // operator: structure, keep -> transfer
+	// transfer or error, to a Reply with a callback; or answer, to one with ask -> the call's Reply
+	Op_ANSWER          Op = 41
+	Op_MODEL           Op = 50 // coarse model: level, operator, uses, count, the depth -> coarse
+	Op_CENTER          Op = 51 // coarse: [xH*, x] -> coarse, and count as from LIFT
+	Op_LIFT            Op = 52 // coarse: [d*, x, xH] -> count, of the fine evaluations that it has made so far, or 0
+	Op_NEST            Op = 53 // coarse: [xH*] -> coarse
+	Op_INTERPOLATE     Op = 54 // coarse: [x*, xH]
+	Op_SMOOTH_ON       Op = 60 // smoother: level -> handle and post, of two steps; 0 for none
+	Op_SOLVE_ON        Op = 61 // coarse solver: level -> handle of a step
+	Op_STEP            Op = 62 // step: [x*] -> count of iterations
+	Op_START           Op = 70 // method: level, seed, [x] -> handle of an iterator
+	Op_ADVANCE         Op = 71 // iterator: request, [x*] -> progress
+	Op_HESSIAN         Op = 80 // level: [x] -> matrix, sparse with both triangles, or none
+	Op_HESSIAN_PRODUCT Op = 81 // level: [x, v, result*]
+	Op_QUADRATIC       Op = 82 // level -> matrix, Q; array, c; and term, a box
+	Op_LINEAR          Op = 83 // level -> linear
+	Op_MULTIPLY        Op = 84 // level: [x, Ax*] or, if count is 1, [v, A'v*]
+	Op_COLUMNS         Op = 85 // level: index -> matrix, those columns of A
+	Op_LOSS            Op = 86 // level: [z, b, result*], the values, then the slopes, then the curvatures
+	Op_LOSS_CONJUGATE  Op = 87 // level: [u, b, result*]
+	Op_COMPLETE        Op = 88 // level: [z, rest*], the best further variables for the fitted values z
 )
 
 // Enum value maps for Op.
@@ -95,6 +108,8 @@ var (
 		32: "PROX",
 		33: "SMOOTHED",
 		34: "CURVATURE",
+		35: "NEAR",
+		36: "CONJUGATE",
 		40: "BUILD",
 		41: "ANSWER",
 		50: "MODEL",
@@ -107,44 +122,64 @@ var (
 		62: "STEP",
 		70: "START",
 		71: "ADVANCE",
+		80: "HESSIAN",
+		81: "HESSIAN_PRODUCT",
+		82: "QUADRATIC",
+		83: "LINEAR",
+		84: "MULTIPLY",
+		85: "COLUMNS",
+		86: "LOSS",
+		87: "LOSS_CONJUGATE",
+		88: "COMPLETE",
 	}
 	Op_value = map[string]int32{
-		"OP_UNSPECIFIED": 0,
-		"HELLO":          1,
-		"CANCEL":         2,
-		"CONFIGURE":      3,
-		"LOAD":           4,
-		"SET_UP":         5,
-		"EXTEND":         10,
-		"FINISH":         11,
-		"STAGE":          12,
-		"AHEAD":          13,
-		"EVAL":           20,
-		"LIPSCHITZ":      21,
-		"CERTIFY":        22,
-		"SEARCH":         23,
-		"DIFFERENCE":     24,
-		"STRUCTURE":      25,
-		"COARSEN":        26,
-		"CONFIRM":        27,
-		"CONTRACTS":      28,
-		"TERM":           30,
-		"VALUE":          31,
-		"PROX":           32,
-		"SMOOTHED":       33,
-		"CURVATURE":      34,
-		"BUILD":          40,
-		"ANSWER":         41,
-		"MODEL":          50,
-		"CENTER":         51,
-		"LIFT":           52,
-		"NEST":           53,
-		"INTERPOLATE":    54,
-		"SMOOTH_ON":      60,
-		"SOLVE_ON":       61,
-		"STEP":           62,
-		"START":          70,
-		"ADVANCE":        71,
+		"OP_UNSPECIFIED":  0,
+		"HELLO":           1,
+		"CANCEL":          2,
+		"CONFIGURE":       3,
+		"LOAD":            4,
+		"SET_UP":          5,
+		"EXTEND":          10,
+		"FINISH":          11,
+		"STAGE":           12,
+		"AHEAD":           13,
+		"EVAL":            20,
+		"LIPSCHITZ":       21,
+		"CERTIFY":         22,
+		"SEARCH":          23,
+		"DIFFERENCE":      24,
+		"STRUCTURE":       25,
+		"COARSEN":         26,
+		"CONFIRM":         27,
+		"CONTRACTS":       28,
+		"TERM":            30,
+		"VALUE":           31,
+		"PROX":            32,
+		"SMOOTHED":        33,
+		"CURVATURE":       34,
+		"NEAR":            35,
+		"CONJUGATE":       36,
+		"BUILD":           40,
+		"ANSWER":          41,
+		"MODEL":           50,
+		"CENTER":          51,
+		"LIFT":            52,
+		"NEST":            53,
+		"INTERPOLATE":     54,
+		"SMOOTH_ON":       60,
+		"SOLVE_ON":        61,
+		"STEP":            62,
+		"START":           70,
+		"ADVANCE":         71,
+		"HESSIAN":         80,
+		"HESSIAN_PRODUCT": 81,
+		"QUADRATIC":       82,
+		"LINEAR":          83,
+		"MULTIPLY":        84,
+		"COLUMNS":         85,
+		"LOSS":            86,
+		"LOSS_CONJUGATE":  87,
+		"COMPLETE":        88,
 	}
 )
 
@@ -230,6 +265,111 @@ func (Error_Kind) EnumDescriptor() ([]byte, []int) {
 	return file_magma_proto_rawDescGZIP(), []int{4, 0}
 }
 
+// The seam that it has: it answers QUADRATIC or LINEAR.
+type Level_Seam int32
+
+const (
+	Level_NO_SEAM        Level_Seam = 0
+	Level_QUADRATIC_SEAM Level_Seam = 1
+	Level_LINEAR_SEAM    Level_Seam = 2
+)
+
+// Enum value maps for Level_Seam.
+var (
+	Level_Seam_name = map[int32]string{
+		0: "NO_SEAM",
+		1: "QUADRATIC_SEAM",
+		2: "LINEAR_SEAM",
+	}
+	Level_Seam_value = map[string]int32{
+		"NO_SEAM":        0,
+		"QUADRATIC_SEAM": 1,
+		"LINEAR_SEAM":    2,
+	}
+)
+
+func (x Level_Seam) Enum() *Level_Seam {
+	p := new(Level_Seam)
+	*p = x
+	return p
+}
+
+func (x Level_Seam) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Level_Seam) Descriptor() protoreflect.EnumDescriptor {
+	return file_magma_proto_enumTypes[2].Descriptor()
+}
+
+func (Level_Seam) Type() protoreflect.EnumType {
+	return &file_magma_proto_enumTypes[2]
+}
+
+func (x Level_Seam) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Level_Seam.Descriptor instead.
+func (Level_Seam) EnumDescriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{14, 0}
+}
+
+type Linear_Loss int32
+
+const (
+	Linear_OWN      Linear_Loss = 0 // answers LOSS and LOSS_CONJUGATE
+	Linear_SQUARES  Linear_Loss = 1
+	Linear_HUBER    Linear_Loss = 2
+	Linear_LOGISTIC Linear_Loss = 3
+	Linear_POISSON  Linear_Loss = 4
+)
+
+// Enum value maps for Linear_Loss.
+var (
+	Linear_Loss_name = map[int32]string{
+		0: "OWN",
+		1: "SQUARES",
+		2: "HUBER",
+		3: "LOGISTIC",
+		4: "POISSON",
+	}
+	Linear_Loss_value = map[string]int32{
+		"OWN":      0,
+		"SQUARES":  1,
+		"HUBER":    2,
+		"LOGISTIC": 3,
+		"POISSON":  4,
+	}
+)
+
+func (x Linear_Loss) Enum() *Linear_Loss {
+	p := new(Linear_Loss)
+	*p = x
+	return p
+}
+
+func (x Linear_Loss) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Linear_Loss) Descriptor() protoreflect.EnumDescriptor {
+	return file_magma_proto_enumTypes[3].Descriptor()
+}
+
+func (Linear_Loss) Type() protoreflect.EnumType {
+	return &file_magma_proto_enumTypes[3]
+}
+
+func (x Linear_Loss) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Linear_Loss.Descriptor instead.
+func (Linear_Loss) EnumDescriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{15, 0}
+}
+
 type Term_Kind int32
 
 const (
@@ -275,11 +415,11 @@ func (x Term_Kind) String() string {
 }
 
 func (Term_Kind) Descriptor() protoreflect.EnumDescriptor {
-	return file_magma_proto_enumTypes[2].Descriptor()
+	return file_magma_proto_enumTypes[4].Descriptor()
 }
 
 func (Term_Kind) Type() protoreflect.EnumType {
-	return &file_magma_proto_enumTypes[2]
+	return &file_magma_proto_enumTypes[4]
 }
 
 func (x Term_Kind) Number() protoreflect.EnumNumber {
@@ -288,7 +428,7 @@ func (x Term_Kind) Number() protoreflect.EnumNumber {
 
 // Deprecated: Use Term_Kind.Descriptor instead.
 func (Term_Kind) EnumDescriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{15, 0}
+	return file_magma_proto_rawDescGZIP(), []int{17, 0}
 }
 
 type Call struct {
@@ -312,14 +452,20 @@ type Call struct {
 	// The transfer is needed for the whole epoch, so it is worth a kept array.
 	Keep bool `protobuf:"varint,12,opt,name=keep,proto3" json:"keep,omitempty"`
 	// The Reply to BUILD should show the structure as the operator left it.
-	Echo          bool       `protobuf:"varint,13,opt,name=echo,proto3" json:"echo,omitempty"`
-	Hello         *Hello     `protobuf:"bytes,14,opt,name=hello,proto3" json:"hello,omitempty"`
-	Setting       *Setting   `protobuf:"bytes,15,opt,name=setting,proto3" json:"setting,omitempty"`
-	Uses          *Uses      `protobuf:"bytes,16,opt,name=uses,proto3" json:"uses,omitempty"`
-	Structure     *Structure `protobuf:"bytes,17,opt,name=structure,proto3" json:"structure,omitempty"`
-	Transfer      *Transfer  `protobuf:"bytes,18,opt,name=transfer,proto3" json:"transfer,omitempty"`
-	Request       *Request   `protobuf:"bytes,19,opt,name=request,proto3" json:"request,omitempty"`
-	Error         *Error     `protobuf:"bytes,20,opt,name=error,proto3" json:"error,omitempty"`
+	Echo      bool       `protobuf:"varint,13,opt,name=echo,proto3" json:"echo,omitempty"`
+	Hello     *Hello     `protobuf:"bytes,14,opt,name=hello,proto3" json:"hello,omitempty"`
+	Setting   *Setting   `protobuf:"bytes,15,opt,name=setting,proto3" json:"setting,omitempty"`
+	Uses      *Uses      `protobuf:"bytes,16,opt,name=uses,proto3" json:"uses,omitempty"`
+	Structure *Structure `protobuf:"bytes,17,opt,name=structure,proto3" json:"structure,omitempty"`
+	Transfer  *Transfer  `protobuf:"bytes,18,opt,name=transfer,proto3" json:"transfer,omitempty"`
+	Request   *Request   `protobuf:"bytes,19,opt,name=request,proto3" json:"request,omitempty"`
+	Error     *Error     `protobuf:"bytes,20,opt,name=error,proto3" json:"error,omitempty"`
+	// To a plugin that borrows, this may stand in place of level: a level in another
+	// process, which it reaches by `ask`. It comes again with each CENTER, NEST and
+	// STEP on what was set up on it, since it may have changed.
+	Lent          *Level `protobuf:"bytes,21,opt,name=lent,proto3" json:"lent,omitempty"`
+	Answer        *Reply `protobuf:"bytes,22,opt,name=answer,proto3" json:"answer,omitempty"`
+	Index         *Array `protobuf:"bytes,23,opt,name=index,proto3" json:"index,omitempty"` // int64, from 0
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -494,6 +640,27 @@ func (x *Call) GetError() *Error {
 	return nil
 }
 
+func (x *Call) GetLent() *Level {
+	if x != nil {
+		return x.Lent
+	}
+	return nil
+}
+
+func (x *Call) GetAnswer() *Reply {
+	if x != nil {
+		return x.Answer
+	}
+	return nil
+}
+
+func (x *Call) GetIndex() *Array {
+	if x != nil {
+		return x.Index
+	}
+	return nil
+}
+
 type Reply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Id    uint64                 `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"` // of the Call
@@ -506,20 +673,26 @@ type Reply struct {
 	Post    uint64   `protobuf:"varint,7,opt,name=post,proto3" json:"post,omitempty"`
 	// If not 0, the call is not over: the host is to run this operator on the
 	// structure, and send ANSWER.
-	Callback      uint64       `protobuf:"varint,8,opt,name=callback,proto3" json:"callback,omitempty"`
-	Manifest      *Manifest    `protobuf:"bytes,9,opt,name=manifest,proto3" json:"manifest,omitempty"`
-	Recipes       []*Recipe    `protobuf:"bytes,10,rep,name=recipes,proto3" json:"recipes,omitempty"`
-	Uses          *Uses        `protobuf:"bytes,11,opt,name=uses,proto3" json:"uses,omitempty"`
-	Instance      *Instance    `protobuf:"bytes,12,opt,name=instance,proto3" json:"instance,omitempty"`
-	Details       []*Detail    `protobuf:"bytes,13,rep,name=details,proto3" json:"details,omitempty"`
-	Level         *Level       `protobuf:"bytes,14,opt,name=level,proto3" json:"level,omitempty"`
-	Term          *Term        `protobuf:"bytes,15,opt,name=term,proto3" json:"term,omitempty"`
-	Certificate   *Certificate `protobuf:"bytes,16,opt,name=certificate,proto3" json:"certificate,omitempty"`
-	Structure     *Structure   `protobuf:"bytes,17,opt,name=structure,proto3" json:"structure,omitempty"`
-	Transfer      *Transfer    `protobuf:"bytes,18,opt,name=transfer,proto3" json:"transfer,omitempty"`
-	Coarse        *Coarse      `protobuf:"bytes,19,opt,name=coarse,proto3" json:"coarse,omitempty"`
-	Progress      *Progress    `protobuf:"bytes,20,opt,name=progress,proto3" json:"progress,omitempty"`
-	Solved        []*Solved    `protobuf:"bytes,21,rep,name=solved,proto3" json:"solved,omitempty"`
+	Callback    uint64       `protobuf:"varint,8,opt,name=callback,proto3" json:"callback,omitempty"`
+	Manifest    *Manifest    `protobuf:"bytes,9,opt,name=manifest,proto3" json:"manifest,omitempty"`
+	Recipes     []*Recipe    `protobuf:"bytes,10,rep,name=recipes,proto3" json:"recipes,omitempty"`
+	Uses        *Uses        `protobuf:"bytes,11,opt,name=uses,proto3" json:"uses,omitempty"`
+	Instance    *Instance    `protobuf:"bytes,12,opt,name=instance,proto3" json:"instance,omitempty"`
+	Details     []*Detail    `protobuf:"bytes,13,rep,name=details,proto3" json:"details,omitempty"`
+	Level       *Level       `protobuf:"bytes,14,opt,name=level,proto3" json:"level,omitempty"`
+	Term        *Term        `protobuf:"bytes,15,opt,name=term,proto3" json:"term,omitempty"`
+	Certificate *Certificate `protobuf:"bytes,16,opt,name=certificate,proto3" json:"certificate,omitempty"`
+	Structure   *Structure   `protobuf:"bytes,17,opt,name=structure,proto3" json:"structure,omitempty"`
+	Transfer    *Transfer    `protobuf:"bytes,18,opt,name=transfer,proto3" json:"transfer,omitempty"`
+	Coarse      *Coarse      `protobuf:"bytes,19,opt,name=coarse,proto3" json:"coarse,omitempty"`
+	Progress    *Progress    `protobuf:"bytes,20,opt,name=progress,proto3" json:"progress,omitempty"`
+	Solved      []*Solved    `protobuf:"bytes,21,rep,name=solved,proto3" json:"solved,omitempty"`
+	// If set, the call is not over: the host is to make this call on a level that it
+	// has lent, and send ANSWER.
+	Ask           *Call   `protobuf:"bytes,22,opt,name=ask,proto3" json:"ask,omitempty"`
+	Matrix        *Matrix `protobuf:"bytes,23,opt,name=matrix,proto3" json:"matrix,omitempty"`
+	Array         *Array  `protobuf:"bytes,24,opt,name=array,proto3" json:"array,omitempty"`
+	Linear        *Linear `protobuf:"bytes,25,opt,name=linear,proto3" json:"linear,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -697,6 +870,34 @@ func (x *Reply) GetProgress() *Progress {
 func (x *Reply) GetSolved() []*Solved {
 	if x != nil {
 		return x.Solved
+	}
+	return nil
+}
+
+func (x *Reply) GetAsk() *Call {
+	if x != nil {
+		return x.Ask
+	}
+	return nil
+}
+
+func (x *Reply) GetMatrix() *Matrix {
+	if x != nil {
+		return x.Matrix
+	}
+	return nil
+}
+
+func (x *Reply) GetArray() *Array {
+	if x != nil {
+		return x.Array
+	}
+	return nil
+}
+
+func (x *Reply) GetLinear() *Linear {
+	if x != nil {
+		return x.Linear
 	}
 	return nil
 }
@@ -970,8 +1171,10 @@ type Manifest struct {
 	Pid     int64                  `protobuf:"varint,2,opt,name=pid,proto3" json:"pid,omitempty"`
 	Parts   []*Part                `protobuf:"bytes,3,rep,name=parts,proto3" json:"parts,omitempty"`
 	// The plugin takes up these offers of Hello.
-	Memory        bool `protobuf:"varint,4,opt,name=memory,proto3" json:"memory,omitempty"`
-	Mailbox       bool `protobuf:"varint,5,opt,name=mailbox,proto3" json:"mailbox,omitempty"`
+	Memory  bool `protobuf:"varint,4,opt,name=memory,proto3" json:"memory,omitempty"`
+	Mailbox bool `protobuf:"varint,5,opt,name=mailbox,proto3" json:"mailbox,omitempty"`
+	// Its coarse models, smoothers and coarse solvers take lent levels.
+	Borrows       bool `protobuf:"varint,6,opt,name=borrows,proto3" json:"borrows,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1037,6 +1240,13 @@ func (x *Manifest) GetMemory() bool {
 func (x *Manifest) GetMailbox() bool {
 	if x != nil {
 		return x.Mailbox
+	}
+	return false
+}
+
+func (x *Manifest) GetBorrows() bool {
+	if x != nil {
+		return x.Borrows
 	}
 	return false
 }
@@ -1598,14 +1808,22 @@ type Level struct {
 	Term      *Term `protobuf:"bytes,3,opt,name=term,proto3" json:"term,omitempty"`
 	Quadratic bool  `protobuf:"varint,4,opt,name=quadratic,proto3" json:"quadratic,omitempty"`
 	// The optional operations that it answers.
-	Lipschitz     bool `protobuf:"varint,5,opt,name=lipschitz,proto3" json:"lipschitz,omitempty"`
-	Certify       bool `protobuf:"varint,6,opt,name=certify,proto3" json:"certify,omitempty"`
-	Search        bool `protobuf:"varint,7,opt,name=search,proto3" json:"search,omitempty"`
-	Difference    bool `protobuf:"varint,8,opt,name=difference,proto3" json:"difference,omitempty"`
-	Structure     bool `protobuf:"varint,9,opt,name=structure,proto3" json:"structure,omitempty"`
-	Coarsen       bool `protobuf:"varint,10,opt,name=coarsen,proto3" json:"coarsen,omitempty"`
-	Confirm       bool `protobuf:"varint,11,opt,name=confirm,proto3" json:"confirm,omitempty"`
-	Contracts     bool `protobuf:"varint,12,opt,name=contracts,proto3" json:"contracts,omitempty"`
+	Lipschitz      bool       `protobuf:"varint,5,opt,name=lipschitz,proto3" json:"lipschitz,omitempty"`
+	Certify        bool       `protobuf:"varint,6,opt,name=certify,proto3" json:"certify,omitempty"`
+	Search         bool       `protobuf:"varint,7,opt,name=search,proto3" json:"search,omitempty"`
+	Difference     bool       `protobuf:"varint,8,opt,name=difference,proto3" json:"difference,omitempty"`
+	Structure      bool       `protobuf:"varint,9,opt,name=structure,proto3" json:"structure,omitempty"`
+	Coarsen        bool       `protobuf:"varint,10,opt,name=coarsen,proto3" json:"coarsen,omitempty"`
+	Confirm        bool       `protobuf:"varint,11,opt,name=confirm,proto3" json:"confirm,omitempty"`
+	Contracts      bool       `protobuf:"varint,12,opt,name=contracts,proto3" json:"contracts,omitempty"`
+	Hessian        bool       `protobuf:"varint,13,opt,name=hessian,proto3" json:"hessian,omitempty"`
+	HessianProduct bool       `protobuf:"varint,14,opt,name=hessian_product,json=hessianProduct,proto3" json:"hessian_product,omitempty"`
+	Seam           Level_Seam `protobuf:"varint,15,opt,name=seam,proto3,enum=magma.v1.Level_Seam" json:"seam,omitempty"`
+	// The level is nothing but the data of its seam, from which the host makes it,
+	// certificate and all. It need answer no EVAL.
+	Declared bool `protobuf:"varint,16,opt,name=declared,proto3" json:"declared,omitempty"`
+	// A lent level whose version is not 0 has the same data as when it last had it.
+	Version       uint64 `protobuf:"varint,17,opt,name=version,proto3" json:"version,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1724,6 +1942,249 @@ func (x *Level) GetContracts() bool {
 	return false
 }
 
+func (x *Level) GetHessian() bool {
+	if x != nil {
+		return x.Hessian
+	}
+	return false
+}
+
+func (x *Level) GetHessianProduct() bool {
+	if x != nil {
+		return x.HessianProduct
+	}
+	return false
+}
+
+func (x *Level) GetSeam() Level_Seam {
+	if x != nil {
+		return x.Seam
+	}
+	return Level_NO_SEAM
+}
+
+func (x *Level) GetDeclared() bool {
+	if x != nil {
+		return x.Declared
+	}
+	return false
+}
+
+func (x *Level) GetVersion() uint64 {
+	if x != nil {
+		return x.Version
+	}
+	return 0
+}
+
+// Linear is the level of sum weights[i] loss((Ax)[i] + intercept, b[i]) + g(x).
+type Linear struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Rows  int64                  `protobuf:"varint,1,opt,name=rows,proto3" json:"rows,omitempty"`
+	Cols  int64                  `protobuf:"varint,2,opt,name=cols,proto3" json:"cols,omitempty"`
+	// If absent, the level answers MULTIPLY, and may answer COLUMNS. If it is in kept
+	// memory it is used there, and a problem must keep it until the next LOAD.
+	A       *Matrix     `protobuf:"bytes,3,opt,name=a,proto3" json:"a,omitempty"`
+	Entries int64       `protobuf:"varint,4,opt,name=entries,proto3" json:"entries,omitempty"` // that A stores
+	B       *Array      `protobuf:"bytes,5,opt,name=b,proto3" json:"b,omitempty"`
+	Weights *Array      `protobuf:"bytes,6,opt,name=weights,proto3" json:"weights,omitempty"`
+	Loss    Linear_Loss `protobuf:"varint,7,opt,name=loss,proto3,enum=magma.v1.Linear_Loss" json:"loss,omitempty"`
+	// Huber's outer slope and, if it is greater, the half-width of its curved part.
+	Width     float64 `protobuf:"fixed64,8,opt,name=width,proto3" json:"width,omitempty"`
+	Band      float64 `protobuf:"fixed64,9,opt,name=band,proto3" json:"band,omitempty"`
+	Intercept bool    `protobuf:"varint,10,opt,name=intercept,proto3" json:"intercept,omitempty"`
+	// If the level has more variables than cols, this is g on the first cols, and the
+	// level answers COMPLETE. Otherwise g is the level's.
+	Penalty *Penalty `protobuf:"bytes,11,opt,name=penalty,proto3" json:"penalty,omitempty"`
+	// What a model tells a solver: see linear.Model.
+	Version       int64   `protobuf:"varint,12,opt,name=version,proto3" json:"version,omitempty"`
+	Columns       *Array  `protobuf:"bytes,13,opt,name=columns,proto3" json:"columns,omitempty"` // int64
+	Slack         float64 `protobuf:"fixed64,14,opt,name=slack,proto3" json:"slack,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Linear) Reset() {
+	*x = Linear{}
+	mi := &file_magma_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Linear) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Linear) ProtoMessage() {}
+
+func (x *Linear) ProtoReflect() protoreflect.Message {
+	mi := &file_magma_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Linear.ProtoReflect.Descriptor instead.
+func (*Linear) Descriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Linear) GetRows() int64 {
+	if x != nil {
+		return x.Rows
+	}
+	return 0
+}
+
+func (x *Linear) GetCols() int64 {
+	if x != nil {
+		return x.Cols
+	}
+	return 0
+}
+
+func (x *Linear) GetA() *Matrix {
+	if x != nil {
+		return x.A
+	}
+	return nil
+}
+
+func (x *Linear) GetEntries() int64 {
+	if x != nil {
+		return x.Entries
+	}
+	return 0
+}
+
+func (x *Linear) GetB() *Array {
+	if x != nil {
+		return x.B
+	}
+	return nil
+}
+
+func (x *Linear) GetWeights() *Array {
+	if x != nil {
+		return x.Weights
+	}
+	return nil
+}
+
+func (x *Linear) GetLoss() Linear_Loss {
+	if x != nil {
+		return x.Loss
+	}
+	return Linear_OWN
+}
+
+func (x *Linear) GetWidth() float64 {
+	if x != nil {
+		return x.Width
+	}
+	return 0
+}
+
+func (x *Linear) GetBand() float64 {
+	if x != nil {
+		return x.Band
+	}
+	return 0
+}
+
+func (x *Linear) GetIntercept() bool {
+	if x != nil {
+		return x.Intercept
+	}
+	return false
+}
+
+func (x *Linear) GetPenalty() *Penalty {
+	if x != nil {
+		return x.Penalty
+	}
+	return nil
+}
+
+func (x *Linear) GetVersion() int64 {
+	if x != nil {
+		return x.Version
+	}
+	return 0
+}
+
+func (x *Linear) GetColumns() *Array {
+	if x != nil {
+		return x.Columns
+	}
+	return nil
+}
+
+func (x *Linear) GetSlack() float64 {
+	if x != nil {
+		return x.Slack
+	}
+	return 0
+}
+
+// Matrix has one of the two.
+type Matrix struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Dense         *Dense                 `protobuf:"bytes,1,opt,name=dense,proto3" json:"dense,omitempty"`
+	Sparse        *Sparse                `protobuf:"bytes,2,opt,name=sparse,proto3" json:"sparse,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Matrix) Reset() {
+	*x = Matrix{}
+	mi := &file_magma_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Matrix) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Matrix) ProtoMessage() {}
+
+func (x *Matrix) ProtoReflect() protoreflect.Message {
+	mi := &file_magma_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Matrix.ProtoReflect.Descriptor instead.
+func (*Matrix) Descriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *Matrix) GetDense() *Dense {
+	if x != nil {
+		return x.Dense
+	}
+	return nil
+}
+
+func (x *Matrix) GetSparse() *Sparse {
+	if x != nil {
+		return x.Sparse
+	}
+	return nil
+}
+
 // Term is g. The host computes the stock ones itself.
 type Term struct {
 	state        protoimpl.MessageState `protogen:"open.v1"`
@@ -1738,14 +2199,18 @@ type Term struct {
 	// An opaque term also answers SMOOTHED and CURVATURE.
 	Smoothable bool `protobuf:"varint,9,opt,name=smoothable,proto3" json:"smoothable,omitempty"`
 	// An opaque term is a stock one with more entries than TERM asked for.
-	Withheld      bool `protobuf:"varint,10,opt,name=withheld,proto3" json:"withheld,omitempty"`
+	Withheld bool `protobuf:"varint,10,opt,name=withheld,proto3" json:"withheld,omitempty"`
+	// An opaque term equals this, so a reader who knows the field need make no call.
+	Penalty *Penalty `protobuf:"bytes,11,opt,name=penalty,proto3" json:"penalty,omitempty"`
+	// An opaque term also answers NEAR and CONJUGATE.
+	Separable     bool `protobuf:"varint,12,opt,name=separable,proto3" json:"separable,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Term) Reset() {
 	*x = Term{}
-	mi := &file_magma_proto_msgTypes[15]
+	mi := &file_magma_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1757,7 +2222,7 @@ func (x *Term) String() string {
 func (*Term) ProtoMessage() {}
 
 func (x *Term) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[15]
+	mi := &file_magma_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1770,7 +2235,7 @@ func (x *Term) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Term.ProtoReflect.Descriptor instead.
 func (*Term) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{15}
+	return file_magma_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Term) GetKind() Term_Kind {
@@ -1843,6 +2308,131 @@ func (x *Term) GetWithheld() bool {
 	return false
 }
 
+func (x *Term) GetPenalty() *Penalty {
+	if x != nil {
+		return x.Penalty
+	}
+	return nil
+}
+
+func (x *Term) GetSeparable() bool {
+	if x != nil {
+		return x.Separable
+	}
+	return false
+}
+
+// Penalty is the sum of l1 |u| + l2 u^2 / 2 + slope u, with u = x - center, for each
+// variable within its bounds, and of a weight times the 2-norm of each group. An array
+// has an entry for each variable or group, or one for all, or is absent.
+type Penalty struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	L1            *Array                 `protobuf:"bytes,1,opt,name=l1,proto3" json:"l1,omitempty"`
+	L2            *Array                 `protobuf:"bytes,2,opt,name=l2,proto3" json:"l2,omitempty"`
+	Slope         *Array                 `protobuf:"bytes,3,opt,name=slope,proto3" json:"slope,omitempty"`
+	Center        *Array                 `protobuf:"bytes,4,opt,name=center,proto3" json:"center,omitempty"`
+	Lower         *Array                 `protobuf:"bytes,5,opt,name=lower,proto3" json:"lower,omitempty"`
+	Upper         *Array                 `protobuf:"bytes,6,opt,name=upper,proto3" json:"upper,omitempty"`
+	GroupSizes    *Array                 `protobuf:"bytes,7,opt,name=group_sizes,json=groupSizes,proto3" json:"group_sizes,omitempty"`       // int64
+	GroupMembers  *Array                 `protobuf:"bytes,8,opt,name=group_members,json=groupMembers,proto3" json:"group_members,omitempty"` // int64, from 0, group after group
+	GroupWeights  *Array                 `protobuf:"bytes,9,opt,name=group_weights,json=groupWeights,proto3" json:"group_weights,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Penalty) Reset() {
+	*x = Penalty{}
+	mi := &file_magma_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Penalty) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Penalty) ProtoMessage() {}
+
+func (x *Penalty) ProtoReflect() protoreflect.Message {
+	mi := &file_magma_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Penalty.ProtoReflect.Descriptor instead.
+func (*Penalty) Descriptor() ([]byte, []int) {
+	return file_magma_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *Penalty) GetL1() *Array {
+	if x != nil {
+		return x.L1
+	}
+	return nil
+}
+
+func (x *Penalty) GetL2() *Array {
+	if x != nil {
+		return x.L2
+	}
+	return nil
+}
+
+func (x *Penalty) GetSlope() *Array {
+	if x != nil {
+		return x.Slope
+	}
+	return nil
+}
+
+func (x *Penalty) GetCenter() *Array {
+	if x != nil {
+		return x.Center
+	}
+	return nil
+}
+
+func (x *Penalty) GetLower() *Array {
+	if x != nil {
+		return x.Lower
+	}
+	return nil
+}
+
+func (x *Penalty) GetUpper() *Array {
+	if x != nil {
+		return x.Upper
+	}
+	return nil
+}
+
+func (x *Penalty) GetGroupSizes() *Array {
+	if x != nil {
+		return x.GroupSizes
+	}
+	return nil
+}
+
+func (x *Penalty) GetGroupMembers() *Array {
+	if x != nil {
+		return x.GroupMembers
+	}
+	return nil
+}
+
+func (x *Penalty) GetGroupWeights() *Array {
+	if x != nil {
+		return x.GroupWeights
+	}
+	return nil
+}
+
 type Certificate struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	Kind          string                 `protobuf:"bytes,1,opt,name=kind,proto3" json:"kind,omitempty"`
@@ -1853,7 +2443,7 @@ type Certificate struct {
 
 func (x *Certificate) Reset() {
 	*x = Certificate{}
-	mi := &file_magma_proto_msgTypes[16]
+	mi := &file_magma_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1865,7 +2455,7 @@ func (x *Certificate) String() string {
 func (*Certificate) ProtoMessage() {}
 
 func (x *Certificate) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[16]
+	mi := &file_magma_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1878,7 +2468,7 @@ func (x *Certificate) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Certificate.ProtoReflect.Descriptor instead.
 func (*Certificate) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{16}
+	return file_magma_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *Certificate) GetKind() string {
@@ -1906,7 +2496,7 @@ type Uses struct {
 
 func (x *Uses) Reset() {
 	*x = Uses{}
-	mi := &file_magma_proto_msgTypes[17]
+	mi := &file_magma_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1918,7 +2508,7 @@ func (x *Uses) String() string {
 func (*Uses) ProtoMessage() {}
 
 func (x *Uses) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[17]
+	mi := &file_magma_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1931,7 +2521,7 @@ func (x *Uses) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Uses.ProtoReflect.Descriptor instead.
 func (*Uses) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{17}
+	return file_magma_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *Uses) GetGraph() bool {
@@ -1971,7 +2561,7 @@ type Structure struct {
 
 func (x *Structure) Reset() {
 	*x = Structure{}
-	mi := &file_magma_proto_msgTypes[18]
+	mi := &file_magma_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1983,7 +2573,7 @@ func (x *Structure) String() string {
 func (*Structure) ProtoMessage() {}
 
 func (x *Structure) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[18]
+	mi := &file_magma_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1996,7 +2586,7 @@ func (x *Structure) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Structure.ProtoReflect.Descriptor instead.
 func (*Structure) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{18}
+	return file_magma_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *Structure) GetSize() int64 {
@@ -2067,7 +2657,7 @@ type Transfer struct {
 
 func (x *Transfer) Reset() {
 	*x = Transfer{}
-	mi := &file_magma_proto_msgTypes[19]
+	mi := &file_magma_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2079,7 +2669,7 @@ func (x *Transfer) String() string {
 func (*Transfer) ProtoMessage() {}
 
 func (x *Transfer) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[19]
+	mi := &file_magma_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2092,7 +2682,7 @@ func (x *Transfer) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Transfer.ProtoReflect.Descriptor instead.
 func (*Transfer) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{19}
+	return file_magma_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *Transfer) GetP() *Sparse {
@@ -2134,7 +2724,7 @@ type Unknowns struct {
 
 func (x *Unknowns) Reset() {
 	*x = Unknowns{}
-	mi := &file_magma_proto_msgTypes[20]
+	mi := &file_magma_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2146,7 +2736,7 @@ func (x *Unknowns) String() string {
 func (*Unknowns) ProtoMessage() {}
 
 func (x *Unknowns) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[20]
+	mi := &file_magma_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2159,7 +2749,7 @@ func (x *Unknowns) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Unknowns.ProtoReflect.Descriptor instead.
 func (*Unknowns) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{20}
+	return file_magma_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *Unknowns) GetKinds() *Array {
@@ -2190,7 +2780,7 @@ type Sparse struct {
 
 func (x *Sparse) Reset() {
 	*x = Sparse{}
-	mi := &file_magma_proto_msgTypes[21]
+	mi := &file_magma_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2202,7 +2792,7 @@ func (x *Sparse) String() string {
 func (*Sparse) ProtoMessage() {}
 
 func (x *Sparse) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[21]
+	mi := &file_magma_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2215,7 +2805,7 @@ func (x *Sparse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Sparse.ProtoReflect.Descriptor instead.
 func (*Sparse) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{21}
+	return file_magma_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *Sparse) GetRows() int64 {
@@ -2265,7 +2855,7 @@ type Dense struct {
 
 func (x *Dense) Reset() {
 	*x = Dense{}
-	mi := &file_magma_proto_msgTypes[22]
+	mi := &file_magma_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2277,7 +2867,7 @@ func (x *Dense) String() string {
 func (*Dense) ProtoMessage() {}
 
 func (x *Dense) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[22]
+	mi := &file_magma_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2290,7 +2880,7 @@ func (x *Dense) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Dense.ProtoReflect.Descriptor instead.
 func (*Dense) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{22}
+	return file_magma_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *Dense) GetRows() int64 {
@@ -2334,7 +2924,7 @@ type Coarse struct {
 
 func (x *Coarse) Reset() {
 	*x = Coarse{}
-	mi := &file_magma_proto_msgTypes[23]
+	mi := &file_magma_proto_msgTypes[26]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2346,7 +2936,7 @@ func (x *Coarse) String() string {
 func (*Coarse) ProtoMessage() {}
 
 func (x *Coarse) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[23]
+	mi := &file_magma_proto_msgTypes[26]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2359,7 +2949,7 @@ func (x *Coarse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Coarse.ProtoReflect.Descriptor instead.
 func (*Coarse) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{23}
+	return file_magma_proto_rawDescGZIP(), []int{26}
 }
 
 func (x *Coarse) GetHandle() uint64 {
@@ -2408,7 +2998,7 @@ type Request struct {
 
 func (x *Request) Reset() {
 	*x = Request{}
-	mi := &file_magma_proto_msgTypes[24]
+	mi := &file_magma_proto_msgTypes[27]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2420,7 +3010,7 @@ func (x *Request) String() string {
 func (*Request) ProtoMessage() {}
 
 func (x *Request) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[24]
+	mi := &file_magma_proto_msgTypes[27]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2433,7 +3023,7 @@ func (x *Request) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Request.ProtoReflect.Descriptor instead.
 func (*Request) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{24}
+	return file_magma_proto_rawDescGZIP(), []int{27}
 }
 
 func (x *Request) GetIterations() int64 {
@@ -2469,7 +3059,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_magma_proto_msgTypes[25]
+	mi := &file_magma_proto_msgTypes[28]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -2481,7 +3071,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_magma_proto_msgTypes[25]
+	mi := &file_magma_proto_msgTypes[28]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -2494,7 +3084,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_magma_proto_rawDescGZIP(), []int{25}
+	return file_magma_proto_rawDescGZIP(), []int{28}
 }
 
 func (x *Progress) GetIterations() int64 {
@@ -2529,7 +3119,7 @@ var File_magma_proto protoreflect.FileDescriptor
 
 const file_magma_proto_rawDesc = "" +
 	"\n" +
-	"\vmagma.proto\x12\bmagma.v1\"\xf7\x04\n" +
+	"\vmagma.proto\x12\bmagma.v1\"\xec\x05\n" +
 	"\x04Call\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12\x1c\n" +
 	"\x02op\x18\x02 \x01(\x0e2\f.magma.v1.OpR\x02op\x12\x16\n" +
@@ -2551,7 +3141,10 @@ const file_magma_proto_rawDesc = "" +
 	"\tstructure\x18\x11 \x01(\v2\x13.magma.v1.StructureR\tstructure\x12.\n" +
 	"\btransfer\x18\x12 \x01(\v2\x12.magma.v1.TransferR\btransfer\x12+\n" +
 	"\arequest\x18\x13 \x01(\v2\x11.magma.v1.RequestR\arequest\x12%\n" +
-	"\x05error\x18\x14 \x01(\v2\x0f.magma.v1.ErrorR\x05error\"\x95\x06\n" +
+	"\x05error\x18\x14 \x01(\v2\x0f.magma.v1.ErrorR\x05error\x12#\n" +
+	"\x04lent\x18\x15 \x01(\v2\x0f.magma.v1.LevelR\x04lent\x12'\n" +
+	"\x06answer\x18\x16 \x01(\v2\x0f.magma.v1.ReplyR\x06answer\x12%\n" +
+	"\x05index\x18\x17 \x01(\v2\x0f.magma.v1.ArrayR\x05index\"\xb2\a\n" +
 	"\x05Reply\x12\x0e\n" +
 	"\x02id\x18\x01 \x01(\x04R\x02id\x12%\n" +
 	"\x05error\x18\x02 \x01(\v2\x0f.magma.v1.ErrorR\x05error\x12\x18\n" +
@@ -2574,7 +3167,11 @@ const file_magma_proto_rawDesc = "" +
 	"\btransfer\x18\x12 \x01(\v2\x12.magma.v1.TransferR\btransfer\x12(\n" +
 	"\x06coarse\x18\x13 \x01(\v2\x10.magma.v1.CoarseR\x06coarse\x12.\n" +
 	"\bprogress\x18\x14 \x01(\v2\x12.magma.v1.ProgressR\bprogress\x12(\n" +
-	"\x06solved\x18\x15 \x03(\v2\x10.magma.v1.SolvedR\x06solved\"K\n" +
+	"\x06solved\x18\x15 \x03(\v2\x10.magma.v1.SolvedR\x06solved\x12 \n" +
+	"\x03ask\x18\x16 \x01(\v2\x0e.magma.v1.CallR\x03ask\x12(\n" +
+	"\x06matrix\x18\x17 \x01(\v2\x10.magma.v1.MatrixR\x06matrix\x12%\n" +
+	"\x05array\x18\x18 \x01(\v2\x0f.magma.v1.ArrayR\x05array\x12(\n" +
+	"\x06linear\x18\x19 \x01(\v2\x10.magma.v1.LinearR\x06linear\"K\n" +
 	"\x05Array\x12\x16\n" +
 	"\x06length\x18\x01 \x01(\x04R\x06length\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\x12\x16\n" +
@@ -2599,13 +3196,14 @@ const file_magma_proto_rawDesc = "" +
 	"\athreads\x18\x03 \x01(\x05R\athreads\x12\x16\n" +
 	"\x06memory\x18\x04 \x01(\x05R\x06memory\x12\x12\n" +
 	"\x04slot\x18\x05 \x01(\x05R\x04slot\x12\x18\n" +
-	"\amailbox\x18\x06 \x01(\bR\amailbox\"\x8e\x01\n" +
+	"\amailbox\x18\x06 \x01(\bR\amailbox\"\xa8\x01\n" +
 	"\bManifest\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\x05R\aversion\x12\x10\n" +
 	"\x03pid\x18\x02 \x01(\x03R\x03pid\x12$\n" +
 	"\x05parts\x18\x03 \x03(\v2\x0e.magma.v1.PartR\x05parts\x12\x16\n" +
 	"\x06memory\x18\x04 \x01(\bR\x06memory\x12\x18\n" +
-	"\amailbox\x18\x05 \x01(\bR\amailbox\"\xab\x01\n" +
+	"\amailbox\x18\x05 \x01(\bR\amailbox\x12\x18\n" +
+	"\aborrows\x18\x06 \x01(\bR\aborrows\"\xab\x01\n" +
 	"\x04Part\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x18\n" +
@@ -2652,7 +3250,7 @@ const file_magma_proto_rawDesc = "" +
 	"\x06Detail\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\x12\x12\n" +
-	"\x04text\x18\x03 \x01(\tR\x04text\"\xd3\x02\n" +
+	"\x04text\x18\x03 \x01(\tR\x04text\"\xb0\x04\n" +
 	"\x05Level\x12\x16\n" +
 	"\x06handle\x18\x01 \x01(\x04R\x06handle\x12\x10\n" +
 	"\x03dim\x18\x02 \x01(\x03R\x03dim\x12\"\n" +
@@ -2668,7 +3266,41 @@ const file_magma_proto_rawDesc = "" +
 	"\acoarsen\x18\n" +
 	" \x01(\bR\acoarsen\x12\x18\n" +
 	"\aconfirm\x18\v \x01(\bR\aconfirm\x12\x1c\n" +
-	"\tcontracts\x18\f \x01(\bR\tcontracts\"\xd3\x03\n" +
+	"\tcontracts\x18\f \x01(\bR\tcontracts\x12\x18\n" +
+	"\ahessian\x18\r \x01(\bR\ahessian\x12'\n" +
+	"\x0fhessian_product\x18\x0e \x01(\bR\x0ehessianProduct\x12(\n" +
+	"\x04seam\x18\x0f \x01(\x0e2\x14.magma.v1.Level.SeamR\x04seam\x12\x1a\n" +
+	"\bdeclared\x18\x10 \x01(\bR\bdeclared\x12\x18\n" +
+	"\aversion\x18\x11 \x01(\x04R\aversion\"8\n" +
+	"\x04Seam\x12\v\n" +
+	"\aNO_SEAM\x10\x00\x12\x12\n" +
+	"\x0eQUADRATIC_SEAM\x10\x01\x12\x0f\n" +
+	"\vLINEAR_SEAM\x10\x02\"\xf3\x03\n" +
+	"\x06Linear\x12\x12\n" +
+	"\x04rows\x18\x01 \x01(\x03R\x04rows\x12\x12\n" +
+	"\x04cols\x18\x02 \x01(\x03R\x04cols\x12\x1e\n" +
+	"\x01a\x18\x03 \x01(\v2\x10.magma.v1.MatrixR\x01a\x12\x18\n" +
+	"\aentries\x18\x04 \x01(\x03R\aentries\x12\x1d\n" +
+	"\x01b\x18\x05 \x01(\v2\x0f.magma.v1.ArrayR\x01b\x12)\n" +
+	"\aweights\x18\x06 \x01(\v2\x0f.magma.v1.ArrayR\aweights\x12)\n" +
+	"\x04loss\x18\a \x01(\x0e2\x15.magma.v1.Linear.LossR\x04loss\x12\x14\n" +
+	"\x05width\x18\b \x01(\x01R\x05width\x12\x12\n" +
+	"\x04band\x18\t \x01(\x01R\x04band\x12\x1c\n" +
+	"\tintercept\x18\n" +
+	" \x01(\bR\tintercept\x12+\n" +
+	"\apenalty\x18\v \x01(\v2\x11.magma.v1.PenaltyR\apenalty\x12\x18\n" +
+	"\aversion\x18\f \x01(\x03R\aversion\x12)\n" +
+	"\acolumns\x18\r \x01(\v2\x0f.magma.v1.ArrayR\acolumns\x12\x14\n" +
+	"\x05slack\x18\x0e \x01(\x01R\x05slack\"B\n" +
+	"\x04Loss\x12\a\n" +
+	"\x03OWN\x10\x00\x12\v\n" +
+	"\aSQUARES\x10\x01\x12\t\n" +
+	"\x05HUBER\x10\x02\x12\f\n" +
+	"\bLOGISTIC\x10\x03\x12\v\n" +
+	"\aPOISSON\x10\x04\"Y\n" +
+	"\x06Matrix\x12%\n" +
+	"\x05dense\x18\x01 \x01(\v2\x0f.magma.v1.DenseR\x05dense\x12(\n" +
+	"\x06sparse\x18\x02 \x01(\v2\x10.magma.v1.SparseR\x06sparse\"\x9e\x04\n" +
 	"\x04Term\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.magma.v1.Term.KindR\x04kind\x12\x0e\n" +
 	"\x02l1\x18\x02 \x01(\x01R\x02l1\x12\x0e\n" +
@@ -2683,7 +3315,9 @@ const file_magma_proto_rawDesc = "" +
 	"smoothable\x18\t \x01(\bR\n" +
 	"smoothable\x12\x1a\n" +
 	"\bwithheld\x18\n" +
-	" \x01(\bR\bwithheld\"e\n" +
+	" \x01(\bR\bwithheld\x12+\n" +
+	"\apenalty\x18\v \x01(\v2\x11.magma.v1.PenaltyR\apenalty\x12\x1c\n" +
+	"\tseparable\x18\f \x01(\bR\tseparable\"e\n" +
 	"\x04Kind\x12\n" +
 	"\n" +
 	"\x06OPAQUE\x10\x00\x12\x06\n" +
@@ -2692,7 +3326,18 @@ const file_magma_proto_rawDesc = "" +
 	"\vELASTIC_NET\x10\x03\x12\f\n" +
 	"\bGROUP_L2\x10\x04\x12\a\n" +
 	"\x03BOX\x10\x05\x12\x10\n" +
-	"\fNON_NEGATIVE\x10\x06\"7\n" +
+	"\fNON_NEGATIVE\x10\x06\"\x87\x03\n" +
+	"\aPenalty\x12\x1f\n" +
+	"\x02l1\x18\x01 \x01(\v2\x0f.magma.v1.ArrayR\x02l1\x12\x1f\n" +
+	"\x02l2\x18\x02 \x01(\v2\x0f.magma.v1.ArrayR\x02l2\x12%\n" +
+	"\x05slope\x18\x03 \x01(\v2\x0f.magma.v1.ArrayR\x05slope\x12'\n" +
+	"\x06center\x18\x04 \x01(\v2\x0f.magma.v1.ArrayR\x06center\x12%\n" +
+	"\x05lower\x18\x05 \x01(\v2\x0f.magma.v1.ArrayR\x05lower\x12%\n" +
+	"\x05upper\x18\x06 \x01(\v2\x0f.magma.v1.ArrayR\x05upper\x120\n" +
+	"\vgroup_sizes\x18\a \x01(\v2\x0f.magma.v1.ArrayR\n" +
+	"groupSizes\x124\n" +
+	"\rgroup_members\x18\b \x01(\v2\x0f.magma.v1.ArrayR\fgroupMembers\x124\n" +
+	"\rgroup_weights\x18\t \x01(\v2\x0f.magma.v1.ArrayR\fgroupWeights\"7\n" +
 	"\vCertificate\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\x01R\x05value\"L\n" +
@@ -2746,7 +3391,7 @@ const file_magma_proto_rawDesc = "" +
 	"iterations\x12\x18\n" +
 	"\amapping\x18\x02 \x01(\x01R\amapping\x12\x16\n" +
 	"\x06length\x18\x03 \x01(\x01R\x06length\x12\x1c\n" +
-	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xca\x03\n" +
+	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xe7\x04\n" +
 	"\x02Op\x12\x12\n" +
 	"\x0eOP_UNSPECIFIED\x10\x00\x12\t\n" +
 	"\x05HELLO\x10\x01\x12\n" +
@@ -2778,7 +3423,9 @@ const file_magma_proto_rawDesc = "" +
 	"\x05VALUE\x10\x1f\x12\b\n" +
 	"\x04PROX\x10 \x12\f\n" +
 	"\bSMOOTHED\x10!\x12\r\n" +
-	"\tCURVATURE\x10\"\x12\t\n" +
+	"\tCURVATURE\x10\"\x12\b\n" +
+	"\x04NEAR\x10#\x12\r\n" +
+	"\tCONJUGATE\x10$\x12\t\n" +
 	"\x05BUILD\x10(\x12\n" +
 	"\n" +
 	"\x06ANSWER\x10)\x12\t\n" +
@@ -2792,7 +3439,17 @@ const file_magma_proto_rawDesc = "" +
 	"\bSOLVE_ON\x10=\x12\b\n" +
 	"\x04STEP\x10>\x12\t\n" +
 	"\x05START\x10F\x12\v\n" +
-	"\aADVANCE\x10G28\n" +
+	"\aADVANCE\x10G\x12\v\n" +
+	"\aHESSIAN\x10P\x12\x13\n" +
+	"\x0fHESSIAN_PRODUCT\x10Q\x12\r\n" +
+	"\tQUADRATIC\x10R\x12\n" +
+	"\n" +
+	"\x06LINEAR\x10S\x12\f\n" +
+	"\bMULTIPLY\x10T\x12\v\n" +
+	"\aCOLUMNS\x10U\x12\b\n" +
+	"\x04LOSS\x10V\x12\x12\n" +
+	"\x0eLOSS_CONJUGATE\x10W\x12\f\n" +
+	"\bCOMPLETE\x10X28\n" +
 	"\x06Plugin\x12.\n" +
 	"\aConnect\x12\x0e.magma.v1.Call\x1a\x0f.magma.v1.Reply(\x010\x01B0Z.github.com/magma-opt/magma/plugins/internal/pbb\x06proto3"
 
@@ -2808,103 +3465,134 @@ func file_magma_proto_rawDescGZIP() []byte {
 	return file_magma_proto_rawDescData
 }
 
-var file_magma_proto_enumTypes = make([]protoimpl.EnumInfo, 3)
-var file_magma_proto_msgTypes = make([]protoimpl.MessageInfo, 27)
+var file_magma_proto_enumTypes = make([]protoimpl.EnumInfo, 5)
+var file_magma_proto_msgTypes = make([]protoimpl.MessageInfo, 30)
 var file_magma_proto_goTypes = []any{
 	(Op)(0),             // 0: magma.v1.Op
 	(Error_Kind)(0),     // 1: magma.v1.Error.Kind
-	(Term_Kind)(0),      // 2: magma.v1.Term.Kind
-	(*Call)(nil),        // 3: magma.v1.Call
-	(*Reply)(nil),       // 4: magma.v1.Reply
-	(*Array)(nil),       // 5: magma.v1.Array
-	(*Vector)(nil),      // 6: magma.v1.Vector
-	(*Error)(nil),       // 7: magma.v1.Error
-	(*Hello)(nil),       // 8: magma.v1.Hello
-	(*Manifest)(nil),    // 9: magma.v1.Manifest
-	(*Part)(nil),        // 10: magma.v1.Part
-	(*Param)(nil),       // 11: magma.v1.Param
-	(*Setting)(nil),     // 12: magma.v1.Setting
-	(*Recipe)(nil),      // 13: magma.v1.Recipe
-	(*Instance)(nil),    // 14: magma.v1.Instance
-	(*Solved)(nil),      // 15: magma.v1.Solved
-	(*Detail)(nil),      // 16: magma.v1.Detail
-	(*Level)(nil),       // 17: magma.v1.Level
-	(*Term)(nil),        // 18: magma.v1.Term
-	(*Certificate)(nil), // 19: magma.v1.Certificate
-	(*Uses)(nil),        // 20: magma.v1.Uses
-	(*Structure)(nil),   // 21: magma.v1.Structure
-	(*Transfer)(nil),    // 22: magma.v1.Transfer
-	(*Unknowns)(nil),    // 23: magma.v1.Unknowns
-	(*Sparse)(nil),      // 24: magma.v1.Sparse
-	(*Dense)(nil),       // 25: magma.v1.Dense
-	(*Coarse)(nil),      // 26: magma.v1.Coarse
-	(*Request)(nil),     // 27: magma.v1.Request
-	(*Progress)(nil),    // 28: magma.v1.Progress
-	nil,                 // 29: magma.v1.Setting.ValuesEntry
+	(Level_Seam)(0),     // 2: magma.v1.Level.Seam
+	(Linear_Loss)(0),    // 3: magma.v1.Linear.Loss
+	(Term_Kind)(0),      // 4: magma.v1.Term.Kind
+	(*Call)(nil),        // 5: magma.v1.Call
+	(*Reply)(nil),       // 6: magma.v1.Reply
+	(*Array)(nil),       // 7: magma.v1.Array
+	(*Vector)(nil),      // 8: magma.v1.Vector
+	(*Error)(nil),       // 9: magma.v1.Error
+	(*Hello)(nil),       // 10: magma.v1.Hello
+	(*Manifest)(nil),    // 11: magma.v1.Manifest
+	(*Part)(nil),        // 12: magma.v1.Part
+	(*Param)(nil),       // 13: magma.v1.Param
+	(*Setting)(nil),     // 14: magma.v1.Setting
+	(*Recipe)(nil),      // 15: magma.v1.Recipe
+	(*Instance)(nil),    // 16: magma.v1.Instance
+	(*Solved)(nil),      // 17: magma.v1.Solved
+	(*Detail)(nil),      // 18: magma.v1.Detail
+	(*Level)(nil),       // 19: magma.v1.Level
+	(*Linear)(nil),      // 20: magma.v1.Linear
+	(*Matrix)(nil),      // 21: magma.v1.Matrix
+	(*Term)(nil),        // 22: magma.v1.Term
+	(*Penalty)(nil),     // 23: magma.v1.Penalty
+	(*Certificate)(nil), // 24: magma.v1.Certificate
+	(*Uses)(nil),        // 25: magma.v1.Uses
+	(*Structure)(nil),   // 26: magma.v1.Structure
+	(*Transfer)(nil),    // 27: magma.v1.Transfer
+	(*Unknowns)(nil),    // 28: magma.v1.Unknowns
+	(*Sparse)(nil),      // 29: magma.v1.Sparse
+	(*Dense)(nil),       // 30: magma.v1.Dense
+	(*Coarse)(nil),      // 31: magma.v1.Coarse
+	(*Request)(nil),     // 32: magma.v1.Request
+	(*Progress)(nil),    // 33: magma.v1.Progress
+	nil,                 // 34: magma.v1.Setting.ValuesEntry
 }
 var file_magma_proto_depIdxs = []int32{
 	0,  // 0: magma.v1.Call.op:type_name -> magma.v1.Op
-	6,  // 1: magma.v1.Call.vectors:type_name -> magma.v1.Vector
-	8,  // 2: magma.v1.Call.hello:type_name -> magma.v1.Hello
-	12, // 3: magma.v1.Call.setting:type_name -> magma.v1.Setting
-	20, // 4: magma.v1.Call.uses:type_name -> magma.v1.Uses
-	21, // 5: magma.v1.Call.structure:type_name -> magma.v1.Structure
-	22, // 6: magma.v1.Call.transfer:type_name -> magma.v1.Transfer
-	27, // 7: magma.v1.Call.request:type_name -> magma.v1.Request
-	7,  // 8: magma.v1.Call.error:type_name -> magma.v1.Error
-	7,  // 9: magma.v1.Reply.error:type_name -> magma.v1.Error
-	9,  // 10: magma.v1.Reply.manifest:type_name -> magma.v1.Manifest
-	13, // 11: magma.v1.Reply.recipes:type_name -> magma.v1.Recipe
-	20, // 12: magma.v1.Reply.uses:type_name -> magma.v1.Uses
-	14, // 13: magma.v1.Reply.instance:type_name -> magma.v1.Instance
-	16, // 14: magma.v1.Reply.details:type_name -> magma.v1.Detail
-	17, // 15: magma.v1.Reply.level:type_name -> magma.v1.Level
-	18, // 16: magma.v1.Reply.term:type_name -> magma.v1.Term
-	19, // 17: magma.v1.Reply.certificate:type_name -> magma.v1.Certificate
-	21, // 18: magma.v1.Reply.structure:type_name -> magma.v1.Structure
-	22, // 19: magma.v1.Reply.transfer:type_name -> magma.v1.Transfer
-	26, // 20: magma.v1.Reply.coarse:type_name -> magma.v1.Coarse
-	28, // 21: magma.v1.Reply.progress:type_name -> magma.v1.Progress
-	15, // 22: magma.v1.Reply.solved:type_name -> magma.v1.Solved
-	5,  // 23: magma.v1.Vector.array:type_name -> magma.v1.Array
-	1,  // 24: magma.v1.Error.kind:type_name -> magma.v1.Error.Kind
-	10, // 25: magma.v1.Manifest.parts:type_name -> magma.v1.Part
-	11, // 26: magma.v1.Part.params:type_name -> magma.v1.Param
-	20, // 27: magma.v1.Part.uses:type_name -> magma.v1.Uses
-	29, // 28: magma.v1.Setting.values:type_name -> magma.v1.Setting.ValuesEntry
-	17, // 29: magma.v1.Instance.level:type_name -> magma.v1.Level
-	5,  // 30: magma.v1.Instance.scale:type_name -> magma.v1.Array
-	16, // 31: magma.v1.Instance.details:type_name -> magma.v1.Detail
-	19, // 32: magma.v1.Solved.certificate:type_name -> magma.v1.Certificate
-	16, // 33: magma.v1.Solved.stage:type_name -> magma.v1.Detail
-	16, // 34: magma.v1.Solved.final:type_name -> magma.v1.Detail
-	18, // 35: magma.v1.Level.term:type_name -> magma.v1.Term
-	2,  // 36: magma.v1.Term.kind:type_name -> magma.v1.Term.Kind
-	5,  // 37: magma.v1.Term.weights:type_name -> magma.v1.Array
-	5,  // 38: magma.v1.Term.lower:type_name -> magma.v1.Array
-	5,  // 39: magma.v1.Term.upper:type_name -> magma.v1.Array
-	5,  // 40: magma.v1.Term.group_sizes:type_name -> magma.v1.Array
-	5,  // 41: magma.v1.Term.group_members:type_name -> magma.v1.Array
-	24, // 42: magma.v1.Structure.graph:type_name -> magma.v1.Sparse
-	25, // 43: magma.v1.Structure.sketch:type_name -> magma.v1.Dense
-	5,  // 44: magma.v1.Structure.scores:type_name -> magma.v1.Array
-	23, // 45: magma.v1.Structure.unknowns:type_name -> magma.v1.Unknowns
-	24, // 46: magma.v1.Transfer.p:type_name -> magma.v1.Sparse
-	23, // 47: magma.v1.Transfer.unknowns:type_name -> magma.v1.Unknowns
-	5,  // 48: magma.v1.Unknowns.kinds:type_name -> magma.v1.Array
-	25, // 49: magma.v1.Unknowns.near_null:type_name -> magma.v1.Dense
-	5,  // 50: magma.v1.Sparse.ptr:type_name -> magma.v1.Array
-	5,  // 51: magma.v1.Sparse.index:type_name -> magma.v1.Array
-	5,  // 52: magma.v1.Sparse.value:type_name -> magma.v1.Array
-	5,  // 53: magma.v1.Dense.value:type_name -> magma.v1.Array
-	17, // 54: magma.v1.Coarse.level:type_name -> magma.v1.Level
-	3,  // 55: magma.v1.Plugin.Connect:input_type -> magma.v1.Call
-	4,  // 56: magma.v1.Plugin.Connect:output_type -> magma.v1.Reply
-	56, // [56:57] is the sub-list for method output_type
-	55, // [55:56] is the sub-list for method input_type
-	55, // [55:55] is the sub-list for extension type_name
-	55, // [55:55] is the sub-list for extension extendee
-	0,  // [0:55] is the sub-list for field type_name
+	8,  // 1: magma.v1.Call.vectors:type_name -> magma.v1.Vector
+	10, // 2: magma.v1.Call.hello:type_name -> magma.v1.Hello
+	14, // 3: magma.v1.Call.setting:type_name -> magma.v1.Setting
+	25, // 4: magma.v1.Call.uses:type_name -> magma.v1.Uses
+	26, // 5: magma.v1.Call.structure:type_name -> magma.v1.Structure
+	27, // 6: magma.v1.Call.transfer:type_name -> magma.v1.Transfer
+	32, // 7: magma.v1.Call.request:type_name -> magma.v1.Request
+	9,  // 8: magma.v1.Call.error:type_name -> magma.v1.Error
+	19, // 9: magma.v1.Call.lent:type_name -> magma.v1.Level
+	6,  // 10: magma.v1.Call.answer:type_name -> magma.v1.Reply
+	7,  // 11: magma.v1.Call.index:type_name -> magma.v1.Array
+	9,  // 12: magma.v1.Reply.error:type_name -> magma.v1.Error
+	11, // 13: magma.v1.Reply.manifest:type_name -> magma.v1.Manifest
+	15, // 14: magma.v1.Reply.recipes:type_name -> magma.v1.Recipe
+	25, // 15: magma.v1.Reply.uses:type_name -> magma.v1.Uses
+	16, // 16: magma.v1.Reply.instance:type_name -> magma.v1.Instance
+	18, // 17: magma.v1.Reply.details:type_name -> magma.v1.Detail
+	19, // 18: magma.v1.Reply.level:type_name -> magma.v1.Level
+	22, // 19: magma.v1.Reply.term:type_name -> magma.v1.Term
+	24, // 20: magma.v1.Reply.certificate:type_name -> magma.v1.Certificate
+	26, // 21: magma.v1.Reply.structure:type_name -> magma.v1.Structure
+	27, // 22: magma.v1.Reply.transfer:type_name -> magma.v1.Transfer
+	31, // 23: magma.v1.Reply.coarse:type_name -> magma.v1.Coarse
+	33, // 24: magma.v1.Reply.progress:type_name -> magma.v1.Progress
+	17, // 25: magma.v1.Reply.solved:type_name -> magma.v1.Solved
+	5,  // 26: magma.v1.Reply.ask:type_name -> magma.v1.Call
+	21, // 27: magma.v1.Reply.matrix:type_name -> magma.v1.Matrix
+	7,  // 28: magma.v1.Reply.array:type_name -> magma.v1.Array
+	20, // 29: magma.v1.Reply.linear:type_name -> magma.v1.Linear
+	7,  // 30: magma.v1.Vector.array:type_name -> magma.v1.Array
+	1,  // 31: magma.v1.Error.kind:type_name -> magma.v1.Error.Kind
+	12, // 32: magma.v1.Manifest.parts:type_name -> magma.v1.Part
+	13, // 33: magma.v1.Part.params:type_name -> magma.v1.Param
+	25, // 34: magma.v1.Part.uses:type_name -> magma.v1.Uses
+	34, // 35: magma.v1.Setting.values:type_name -> magma.v1.Setting.ValuesEntry
+	19, // 36: magma.v1.Instance.level:type_name -> magma.v1.Level
+	7,  // 37: magma.v1.Instance.scale:type_name -> magma.v1.Array
+	18, // 38: magma.v1.Instance.details:type_name -> magma.v1.Detail
+	24, // 39: magma.v1.Solved.certificate:type_name -> magma.v1.Certificate
+	18, // 40: magma.v1.Solved.stage:type_name -> magma.v1.Detail
+	18, // 41: magma.v1.Solved.final:type_name -> magma.v1.Detail
+	22, // 42: magma.v1.Level.term:type_name -> magma.v1.Term
+	2,  // 43: magma.v1.Level.seam:type_name -> magma.v1.Level.Seam
+	21, // 44: magma.v1.Linear.a:type_name -> magma.v1.Matrix
+	7,  // 45: magma.v1.Linear.b:type_name -> magma.v1.Array
+	7,  // 46: magma.v1.Linear.weights:type_name -> magma.v1.Array
+	3,  // 47: magma.v1.Linear.loss:type_name -> magma.v1.Linear.Loss
+	23, // 48: magma.v1.Linear.penalty:type_name -> magma.v1.Penalty
+	7,  // 49: magma.v1.Linear.columns:type_name -> magma.v1.Array
+	30, // 50: magma.v1.Matrix.dense:type_name -> magma.v1.Dense
+	29, // 51: magma.v1.Matrix.sparse:type_name -> magma.v1.Sparse
+	4,  // 52: magma.v1.Term.kind:type_name -> magma.v1.Term.Kind
+	7,  // 53: magma.v1.Term.weights:type_name -> magma.v1.Array
+	7,  // 54: magma.v1.Term.lower:type_name -> magma.v1.Array
+	7,  // 55: magma.v1.Term.upper:type_name -> magma.v1.Array
+	7,  // 56: magma.v1.Term.group_sizes:type_name -> magma.v1.Array
+	7,  // 57: magma.v1.Term.group_members:type_name -> magma.v1.Array
+	23, // 58: magma.v1.Term.penalty:type_name -> magma.v1.Penalty
+	7,  // 59: magma.v1.Penalty.l1:type_name -> magma.v1.Array
+	7,  // 60: magma.v1.Penalty.l2:type_name -> magma.v1.Array
+	7,  // 61: magma.v1.Penalty.slope:type_name -> magma.v1.Array
+	7,  // 62: magma.v1.Penalty.center:type_name -> magma.v1.Array
+	7,  // 63: magma.v1.Penalty.lower:type_name -> magma.v1.Array
+	7,  // 64: magma.v1.Penalty.upper:type_name -> magma.v1.Array
+	7,  // 65: magma.v1.Penalty.group_sizes:type_name -> magma.v1.Array
+	7,  // 66: magma.v1.Penalty.group_members:type_name -> magma.v1.Array
+	7,  // 67: magma.v1.Penalty.group_weights:type_name -> magma.v1.Array
+	29, // 68: magma.v1.Structure.graph:type_name -> magma.v1.Sparse
+	30, // 69: magma.v1.Structure.sketch:type_name -> magma.v1.Dense
+	7,  // 70: magma.v1.Structure.scores:type_name -> magma.v1.Array
+	28, // 71: magma.v1.Structure.unknowns:type_name -> magma.v1.Unknowns
+	29, // 72: magma.v1.Transfer.p:type_name -> magma.v1.Sparse
+	28, // 73: magma.v1.Transfer.unknowns:type_name -> magma.v1.Unknowns
+	7,  // 74: magma.v1.Unknowns.kinds:type_name -> magma.v1.Array
+	30, // 75: magma.v1.Unknowns.near_null:type_name -> magma.v1.Dense
+	7,  // 76: magma.v1.Sparse.ptr:type_name -> magma.v1.Array
+	7,  // 77: magma.v1.Sparse.index:type_name -> magma.v1.Array
+	7,  // 78: magma.v1.Sparse.value:type_name -> magma.v1.Array
+	7,  // 79: magma.v1.Dense.value:type_name -> magma.v1.Array
+	19, // 80: magma.v1.Coarse.level:type_name -> magma.v1.Level
+	5,  // 81: magma.v1.Plugin.Connect:input_type -> magma.v1.Call
+	6,  // 82: magma.v1.Plugin.Connect:output_type -> magma.v1.Reply
+	82, // [82:83] is the sub-list for method output_type
+	81, // [81:82] is the sub-list for method input_type
+	81, // [81:81] is the sub-list for extension type_name
+	81, // [81:81] is the sub-list for extension extendee
+	0,  // [0:81] is the sub-list for field type_name
 }
 
 func init() { file_magma_proto_init() }
@@ -2917,8 +3605,8 @@ func file_magma_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_magma_proto_rawDesc), len(file_magma_proto_rawDesc)),
-			NumEnums:      3,
-			NumMessages:   27,
+			NumEnums:      5,
+			NumMessages:   30,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -1,6 +1,7 @@
 package process
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"time"
@@ -16,7 +17,8 @@ const (
 	stoppedChecks = 4
 )
 
-// Callback answers a reply that asks for an operator.
+// Callback answers a reply that asks for an operator, or for a call on a lent level.
+// It may call this plugin in turn.
 type Callback func(*pb.Reply) *pb.Call
 
 // Call sends c and returns its reply, whose error is left to the caller.
@@ -28,7 +30,14 @@ func (p *Process) Call(ctx context.Context, grace time.Duration, c *pb.Call, cal
 	if c.Cancelled = ctx.Err() != nil; c.Cancelled && p.patience(grace) <= 0 {
 		return nil, ctx.Err()
 	}
+	if p.logger.IsTrace() {
+		defer p.trace(c, time.Now())
+	}
 	return p.exchange(ctx, grace, c, callback)
+}
+
+func (p *Process) trace(c *pb.Call, began time.Time) {
+	p.logger.Trace("answered", "call", c.Op.String(), "took", time.Since(began).String())
 }
 
 // Settle waits for the end of a call that was abandoned, during which the
@@ -37,11 +46,21 @@ func (p *Process) Settle(ctx context.Context, grace time.Duration) error {
 	if ctx.Err() == nil {
 		p.expired = time.Time{}
 	}
-	if p.err != nil || !p.pending {
-		return p.err
+	for p.err == nil && p.abandoned > 0 {
+		if !p.pending { // The call under this one is over, and its question is still open.
+			p.send(refusal())
+		}
+		if _, err := p.await(ctx, grace, nil); err != nil {
+			return err
+		}
+		p.abandoned--
 	}
-	_, err := p.await(ctx, grace, nil)
-	return err
+	return p.err
+}
+
+// refusal is the ANSWER to a question from a call that has been abandoned.
+func refusal() *pb.Call {
+	return &pb.Call{Op: pb.Op_ANSWER, Error: &pb.Error{Kind: pb.Error_STATUS, Status: "interrupted"}}
 }
 
 // patience returns what is left of the grace, given that the context is done.
@@ -54,13 +73,18 @@ func (p *Process) patience(grace time.Duration) time.Duration {
 
 func (p *Process) exchange(ctx context.Context, grace time.Duration, c *pb.Call, callback Callback) (*pb.Reply, error) {
 	p.last++
+	p.open = append(p.open, p.last)
 	p.send(c)
-	return p.await(ctx, grace, callback)
+	r, err := p.await(ctx, grace, callback)
+	if err != nil {
+		p.abandoned++
+	}
+	return r, err
 }
 
 // send does not block, since the plugin has read all that was sent before.
 func (p *Process) send(c *pb.Call) {
-	c.Id, p.pending = p.last, true
+	c.Id, p.pending = p.open[len(p.open)-1], true
 	if !p.link.Post(c) {
 		p.write(c)
 	}
@@ -73,8 +97,9 @@ func (p *Process) write(c *pb.Call) {
 	_ = p.stream.Send(c)
 }
 
-// await returns the reply to the last call, and serves its callbacks meanwhile.
+// await returns the reply to the innermost open call, and serves its callbacks meanwhile.
 func (p *Process) await(ctx context.Context, grace time.Duration, callback Callback) (*pb.Reply, error) {
+	depth := len(p.open) - 1
 	for {
 		r := new(pb.Reply)
 		ok, err := p.link.Wait(r, mailboxLimit)
@@ -86,16 +111,20 @@ func (p *Process) await(ctx context.Context, grace time.Duration, callback Callb
 				return nil, err
 			}
 		}
-		if r.Id != p.last {
-			return nil, p.Break("answered call %d when asked call %d", r.Id, p.last)
+		if r.Id != p.open[depth] {
+			return nil, p.Break("answered call %d when asked call %d", r.Id, p.open[depth])
 		}
-		if r.Callback == 0 {
-			p.pending = false
+		p.pending = false
+		if r.Callback == 0 && r.Ask == nil {
+			p.open = p.open[:depth]
 			return r, nil
 		}
-		answer := &pb.Call{Error: &pb.Error{Kind: pb.Error_STATUS, Status: "interrupted"}}
+		answer := refusal()
 		if callback != nil {
 			answer = callback(r)
+		}
+		if innerIsOpen := len(p.open) > depth+1; innerIsOpen {
+			return nil, cmp.Or(p.err, ctx.Err(), context.Canceled)
 		}
 		answer.Op = pb.Op_ANSWER
 		p.send(answer)

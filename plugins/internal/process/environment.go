@@ -23,7 +23,9 @@ func environment(hello *pb.Hello, level hclog.Level) []string {
 		name, _, _ := strings.Cut(entry, "=")
 		return slices.Contains(foreignSettings, name)
 	})
-	return append(inherited,
+	// NumPy's BLAS, like most, takes its threads from this. The user's own setting comes later, and wins.
+	threads := []string{fmt.Sprint("OMP_NUM_THREADS=", hello.Threads)}
+	return append(append(threads, inherited...),
 		wire.EnvToken+"="+hello.Token,
 		wire.EnvLogLevel+"="+level.String(),
 		fmt.Sprint("GOMAXPROCS=", hello.Threads),

@@ -63,16 +63,21 @@ type Process struct {
 	broken  error          // why it did
 	ended   atomic.Bool    // broken is final
 	link    wire.Link
+	logger  hclog.Logger
 
-	last    uint64    // the id of the last call
-	pending bool      // its reply has not come
-	expired time.Time // when a context was first seen to be done
-	err     error     // fails all further calls
+	last uint64 // the id of the last call
+	// open has the calls without a reply. Each was made to answer a question of the one
+	// before it, and the last few may have been abandoned.
+	open      []uint64
+	abandoned int
+	pending   bool      // the plugin is at work, and not waiting for the host
+	expired   time.Time // when a context was first seen to be done
+	err       error     // fails all further calls
 }
 
 // Start runs the plugin and greets it.
 func Start(ctx context.Context, spec Spec) (*Process, error) {
-	p := &Process{Name: spec.Name, replies: make(chan *pb.Reply, 1)}
+	p := &Process{Name: spec.Name, logger: spec.Logger, replies: make(chan *pb.Reply, 1)}
 	dir, _ := os.Getwd()
 	hello := &pb.Hello{Token: rand.Text(), Directory: []byte(dir), Threads: int32(runtime.GOMAXPROCS(0))}
 	go wire.Warm()
@@ -233,7 +238,7 @@ func (p *Process) PID() int {
 
 // Close ends the plugin, by force if it is stuck, and waits for that.
 func (p *Process) Close() {
-	stuck := p.pending || p.err != nil || p.Manifest == nil
+	stuck := len(p.open) > 0 || p.err != nil || p.Manifest == nil
 	p.err = p.Fail("has been closed")
 	for _, f := range p.hangUp {
 		f()

@@ -1,149 +1,124 @@
 package proxy
 
 import (
-	"errors"
-	"math"
+	"cmp"
+	"fmt"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/framework/linear"
 	"github.com/magma-opt/magma/plugins/internal/contract"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/remote"
 	"github.com/magma-opt/magma/plugins/internal/wire"
+	"github.com/magma-opt/magma/problems/boxqp"
 )
 
-// level is a framework.Level in a plugin.
+// level is a plugin's level. If the plugin only declares its data, the host makes the
+// level from them, as it would for a Go problem with the same seam.
 type level struct {
-	object
-	*run
-	has  *pb.Level
-	dim  int
-	term framework.Term // nil until it is needed
+	*remote.Level
+	made declared // nil unless the level is declared
 }
 
-// update takes in the state of the level.
-func (l *level) update(d *wire.Decoder, m *pb.Level) {
-	if !d.Check(m != nil, "it has no level") {
-		return
-	}
-	l.handle, l.has, l.dim, l.term = m.Handle, m, d.Count("the number of variables", m.Dim), nil
-	if m.Term != nil {
-		l.term = l.decodeTerm(d, m.Term)
-	}
+// declared is a level that the host has made.
+type declared interface {
+	framework.Level
+	// remake fetches the data again.
+	remake() error
 }
 
-// sibling returns a level of the same instance, for update to fill in.
-func (l *level) sibling() *level { return &level{object: object{plugin: l.plugin}, run: l.run} }
+func newLevel(p *Plugin) *level { return &level{Level: remote.New(p, p.group.run)} }
 
-// number makes a call that returns one, or NaN.
-func (l *level) number(c *pb.Call, vectors ...vector) float64 {
-	if r := l.must(l.object, c, vectors...); r != nil {
-		return r.Number
+// face returns the level for the driver, after the first Update. Its error is the reason
+// why declared data are no level.
+func (l *level) face() (framework.Level, error) {
+	switch from := (source{l.Level}); {
+	case !l.State.Declared:
+		return l.Face(), nil
+	case l.State.Seam == pb.Level_LINEAR_SEAM:
+		l.made = &linearLevel{source: from}
+	default:
+		l.made = &quadraticLevel{source: from}
 	}
-	for _, v := range vectors {
-		for i := 0; v.wrote && i < len(v.data); i++ {
-			v.data[i] = math.NaN()
-		}
-	}
-	return math.NaN()
+	return l.made, l.made.remake()
 }
 
-// optional makes a call that the level may lack.
-func (l *level) optional(has bool, c *pb.Call, vectors ...vector) (*pb.Reply, error) {
-	if !has {
-		return nil, errors.ErrUnsupported
+// change takes in a later state, from the reply to op.
+func (l *level) change(op pb.Op, m *pb.Level) error {
+	before := l.State
+	err := remote.Decode(l.Peer, op, func(d *wire.Decoder) {
+		l.Update(d, m)
+		sameKind := m.GetDeclared() == before.Declared && (!before.Declared || m.Seam == before.Seam)
+		d.Check(sameKind, "its level is of another kind than at set-up")
+	})
+	if err != nil || l.made == nil {
+		return err
 	}
-	return l.try(l.ctx, l.object, c, vectors...)
-}
-
-func (l *level) Dim() int          { return l.dim }
-func (l *level) IsQuadratic() bool { return l.has.Quadratic }
-
-func (l *level) Eval(grad, x []float64) float64 {
-	return l.number(&pb.Call{Op: pb.Op_EVAL}, in(x), out(grad))
-}
-
-func (l *level) NewVector(n int) []float64 {
-	if l.plugin.Codec.Memory != nil {
-		if b := l.plugin.group.kept.Zeros(8 * n); b != nil {
-			return wire.Numbers[float64](b)
-		}
+	err = l.made.remake()
+	if _, ends := framework.StatusOf(err); err != nil && !ends {
+		return l.Peer.Fail("gave a bad level in %v: %v", op, err)
 	}
-	return make([]float64, n)
+	return err
 }
 
-func (l *level) Lipschitz() float64 {
-	if !l.has.Lipschitz {
-		return 0
+// source is the plugin's side of a declared level.
+type source struct{ data *remote.Level }
+
+// NewVector implements framework.Remote.
+func (source) NewVector(n int) []float64 { return make([]float64, n) }
+
+// Err implements framework.Remote.
+func (s source) Err() error { return s.data.Err() }
+
+// Refresh implements remote.Changing.
+func (s source) Refresh() int { return int(s.data.Version) }
+
+// Contracts implements contract.Remote.
+func (s source) Contracts(x []float64) ([]contract.Finding, error) { return s.data.Contracts(x) }
+
+// missing returns the reason why the plugin gave no data.
+func (s source) missing(what string) error {
+	if err := s.Err(); err != nil {
+		return err
 	}
-	return l.must(l.object, &pb.Call{Op: pb.Op_LIPSCHITZ}).GetNumber()
+	return fmt.Errorf("the level is declared, but is not %s", what)
 }
 
-func (l *level) Certify(x []float64) (framework.Assessment, error) {
-	r, err := l.optional(l.has.Certify, &pb.Call{Op: pb.Op_CERTIFY}, in(x))
-	c := r.GetCertificate()
-	if err == nil && c == nil {
-		err = l.plugin.Fail("returned no certificate from %v", pb.Op_CERTIFY)
+type linearLevel struct {
+	*linear.Level
+	source
+}
+
+func (l *linearLevel) remake() error {
+	m := l.data.Linear()
+	if m == nil || m.Complete != nil {
+		return l.missing("a linear model with a separable term")
 	}
-	if r == nil || c == nil {
-		return framework.Assessment{Objective: math.NaN(), Certificate: framework.Certificate{Value: math.NaN()}}, err
-	}
-	return framework.Assessment{Objective: r.Number, Certificate: framework.Certificate{Kind: c.Kind, Value: c.Value}}, err
-}
-
-func (l *level) Confirm(x []float64) (float64, error) {
-	r, err := l.optional(l.has.Confirm, &pb.Call{Op: pb.Op_CONFIRM}, in(x))
-	return r.GetNumber(), err
-}
-
-func (l *level) Contracts(x []float64) (findings []contract.Finding, err error) {
-	r, err := l.optional(l.has.Contracts, &pb.Call{Op: pb.Op_CONTRACTS}, in(x))
-	for _, d := range r.GetDetails() {
-		findings = append(findings, contract.Finding{Name: d.Name, Fault: d.Text})
-	}
-	return findings, err
-}
-
-func (l *level) Search(x, d []float64) (float64, error) {
-	r, err := l.optional(l.has.Search, &pb.Call{Op: pb.Op_SEARCH}, inOut(x), in(d))
-	return r.GetNumber(), err
-}
-
-func (l *level) Difference(from, to []float64) (float64, error) {
-	r, err := l.optional(l.has.Difference, &pb.Call{Op: pb.Op_DIFFERENCE}, in(from), in(to))
-	return r.GetNumber(), err
-}
-
-func (l *level) Structure(uses framework.Uses) (s framework.Structure) {
-	if !l.has.Structure {
-		return s
-	}
-	r := l.must(l.object, &pb.Call{Op: pb.Op_STRUCTURE, Uses: wire.PutUses(uses)})
-	l.fail(l.plugin.decode(pb.Op_STRUCTURE, func(d *wire.Decoder) {
-		s = d.Structure(r.GetStructure())
-		d.Check(s.Size <= l.dim, "the structure has %d variables and the level %d", s.Size, l.dim)
-		d.CheckGraph(s.Graph)
-	}))
-	if l.err != nil {
-		return framework.Structure{}
-	}
-	return s
-}
-
-func (l *level) Coarsen(t *framework.Transfer) (framework.Level, error) {
-	if !l.has.Coarsen {
-		return nil, errors.ErrUnsupported
-	}
-	scratch := l.plugin.group.scratch
-	defer scratch.Release(scratch.Mark())
-	r, err := l.try(l.ctx, l.object, &pb.Call{Op: pb.Op_COARSEN, Transfer: l.plugin.Codec.Transfer(t)})
+	made, err := linear.NewLevel(*m, l.data.Term())
 	if err != nil {
-		return nil, err
+		return cmp.Or(l.Err(), err)
 	}
-	under := l.sibling()
-	if err := l.plugin.decode(pb.Op_COARSEN, func(d *wire.Decoder) {
-		under.update(d, r.Level)
-		d.Check(under.dim == t.CoarseDim(l.dim), "the coarse level has %d variables, where the transfer gives %d", under.dim, t.CoarseDim(l.dim))
-	}); err != nil {
-		return nil, err
+	made.Linear().Version = l.Refresh()
+	l.Level = made
+	return nil
+}
+
+type quadraticLevel struct {
+	*boxqp.Level
+	source
+}
+
+func (l *quadraticLevel) remake() error {
+	data, ok := l.data.QuadraticData()
+	if !ok {
+		return l.missing("a quadratic")
 	}
-	return under, nil
+	s := l.data.Structure(framework.Uses{Graph: true})
+	made, err := boxqp.New(data.Q, data.C, boxqp.Options{Lower: data.Box.Lower, Upper: data.Box.Upper, Grid: s.Grid})
+	if err != nil {
+		return err
+	}
+	made.Unknowns = s.Unknowns
+	l.Level = made
+	return l.Err()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/remote"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 )
 
@@ -21,11 +22,11 @@ func (o operator) Uses() framework.Uses { return o.uses }
 func (o operator) Build(ctx context.Context, s framework.Structure) (t *framework.Transfer, err error) {
 	p, g := o.plugin, o.plugin.group
 	defer g.scratch.Release(g.scratch.Mark())
-	r, err := o.call(ctx, &pb.Call{Op: pb.Op_BUILD, Structure: p.Codec.Structure(s, o.uses), Keep: g.settingUp, Echo: g.Echo})
+	r, err := o.Call(ctx, &pb.Call{Op: pb.Op_BUILD, Structure: p.Codec.Structure(s, o.uses), Keep: g.settingUp, Echo: g.Echo})
 	if err != nil {
 		return nil, err
 	}
-	if err := p.decode(pb.Op_BUILD, func(d *wire.Decoder) {
+	if err := remote.Decode(p, pb.Op_BUILD, func(d *wire.Decoder) {
 		t = d.Transfer(r.Transfer)
 		if d.Err == nil {
 			d.Err = t.Validate(s.Size)
@@ -59,7 +60,7 @@ func overwrite(s, left framework.Structure) {
 // the model's process put it.
 func (p *Plugin) build(ctx context.Context, r *pb.Reply) (*framework.Transfer, error) {
 	var s framework.Structure
-	if err := p.decode(pb.Op_MODEL, func(d *wire.Decoder) {
+	if err := remote.Decode(p, pb.Op_MODEL, func(d *wire.Decoder) {
 		d.Own = false
 		d.Check(r.Callback <= uint64(len(p.group.operators)), "it asks for operator %d, which it was not given", r.Callback)
 		s = d.Structure(r.Structure)

@@ -3,11 +3,13 @@ package proxy
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
-	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/remote"
+	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 	"github.com/magma-opt/magma/problems"
 )
@@ -21,13 +23,12 @@ const (
 
 // object is something in a plugin.
 type object struct {
+	remote.Object
 	plugin *Plugin
-	handle uint64
 }
 
-func (o object) call(ctx context.Context, c *pb.Call, vectors ...vector) (*pb.Reply, error) {
-	c.Target = o.handle
-	return o.plugin.call(ctx, c, vectors...)
+func (p *Plugin) object(handle uint64) object {
+	return object{remote.Object{Peer: p, Handle: handle}, p}
 }
 
 // Part returns a proxy for the plugin's part with the given parameters. It has
@@ -37,13 +38,13 @@ func (p *Plugin) Part(ctx context.Context, kind part.Kind, name string, values m
 	for key, value := range values {
 		setting.Values[wire.Text(key)] = []byte(value)
 	}
-	r, err := p.call(ctx, &pb.Call{Op: pb.Op_CONFIGURE, Setting: setting})
+	r, err := p.Call(ctx, &pb.Call{Op: pb.Op_CONFIGURE, Setting: setting})
 	if err != nil {
 		return nil, err
 	}
-	switch o := (object{p, r.Handle}); kind {
+	switch o := p.object(r.Handle); kind {
 	case part.Problem:
-		return problem{o, r.Recipes}, nil
+		return problem{o, wire.GetRecipes(r.Recipes)}, nil
 	case part.Operator:
 		return operator{o, wire.GetUses(r.Uses)}, nil
 	default:
@@ -54,48 +55,55 @@ func (p *Plugin) Part(ctx context.Context, kind part.Kind, name string, values m
 // problem is its own Data, whose recipes are those that its level calls for.
 type problem struct {
 	object
-	recipes []*pb.Recipe
+	recipes []problems.Recipe
 }
 
-func (p problem) Recipes() (recipes []problems.Recipe) {
-	for _, r := range p.recipes {
-		recipes = append(recipes, problems.Recipe{Model: r.Model, Operator: r.Operator, Smoother: r.Smoother, Solver: r.Solver})
-	}
-	return recipes
-}
+func (p problem) Recipes() []problems.Recipe { return p.recipes }
 
 func (p problem) Load(ctx context.Context) (problems.Data, error) {
-	r, err := p.call(ctx, &pb.Call{Op: pb.Op_LOAD})
-	return problem{p.object, r.GetRecipes()}, err
+	r, err := p.Call(ctx, &pb.Call{Op: pb.Op_LOAD})
+	loaded := problem{p.object, wire.GetRecipes(r.GetRecipes())}
+	// A plugin with copies of the stock parts has chosen among them. For another, the host does.
+	hasCopies := slices.ContainsFunc(p.plugin.Manifest.Parts, (*pb.Part).GetStock)
+	if err == nil && !hasCopies && len(p.recipes)+len(loaded.recipes) == 0 {
+		loaded.recipes = stock.RecipesFrom(ctx, loaded)
+	}
+	return loaded, err
 }
 
 func (p problem) SetUp(ctx context.Context) (*problems.Instance, error) {
-	p.plugin.group.newEpoch()
-	r, err := p.call(ctx, &pb.Call{Op: pb.Op_SET_UP})
+	g := p.plugin.group
+	g.newEpoch()
+	g.run = &remote.Run{Context: ctx}
+	r, err := p.Call(ctx, &pb.Call{Op: pb.Op_SET_UP})
 	if err != nil {
 		return nil, err
 	}
-	m, finest := r.Instance, &level{run: &run{ctx: ctx}, object: object{plugin: p.plugin}}
+	m, finest := r.Instance, newLevel(p.plugin)
 	var i *problems.Instance
-	if err := p.plugin.decode(pb.Op_SET_UP, func(d *wire.Decoder) {
-		finest.update(d, m.GetLevel())
-		i = d.Instance(m, finest.dim)
-	}); err != nil {
+	err = remote.Decode(p.plugin, pb.Op_SET_UP, func(d *wire.Decoder) {
+		finest.Update(d, m.GetLevel())
+		i = d.Instance(m, finest.Dim())
+	})
+	if err != nil {
 		return nil, err
 	}
-	remote := instance{object{p.plugin, m.Handle}, finest}
-	i.Level = finest
+	i.Level, err = finest.face()
+	if err != nil {
+		return nil, err
+	}
+	own := instance{p.plugin.object(m.Handle), finest}
 	if m.Extend {
-		i.Extend = remote.extend
+		i.Extend = own.extend
 	}
 	if m.Finish {
-		i.Finish = remote.finish
+		i.Finish = own.finish
 	}
 	if i.Stages > 0 {
-		i.Stage = remote.stage
+		i.Stage = own.stage
 	}
 	if m.Ahead {
-		i.Ahead = remote.ahead
+		i.Ahead = own.ahead
 	}
 	return i, nil
 }
@@ -105,82 +113,41 @@ type instance struct {
 	finest *level
 }
 
-func (i instance) extend(x []float64) { i.finest.must(i.object, &pb.Call{Op: pb.Op_EXTEND}, inOut(x)) }
+func (i instance) extend(x []float64) {
+	i.finest.Must(i.Object, &pb.Call{Op: pb.Op_EXTEND}, remote.InOut(x))
+}
 
 func (i instance) stage(k int) []problems.Detail {
 	i.plugin.group.newEpoch()
-	r := i.finest.must(i.object, &pb.Call{Op: pb.Op_STAGE, Count: int64(k)})
+	r := i.finest.Must(i.Object, &pb.Call{Op: pb.Op_STAGE, Count: int64(k)})
 	if r != nil {
-		i.finest.fail(i.plugin.decode(pb.Op_STAGE, func(d *wire.Decoder) { i.finest.update(d, r.Level) }))
+		i.finest.Fail(i.finest.change(pb.Op_STAGE, r.Level))
 	}
 	return wire.GetDetails(r.GetDetails())
 }
 
 func (i instance) ahead(ctx context.Context, k int, tolerance float64) (solved []problems.Solved, err error) {
-	r, err := i.finest.try(ctx, i.object, &pb.Call{Op: pb.Op_AHEAD, Count: int64(k), Number: tolerance})
+	r, err := i.finest.Try(ctx, i.Object, &pb.Call{Op: pb.Op_AHEAD, Count: int64(k), Number: tolerance})
 	if err != nil {
 		return nil, err
 	}
-	err = i.plugin.decode(pb.Op_AHEAD, func(d *wire.Decoder) { solved = d.Solved(r.Solved, i.finest.dim) })
+	err = remote.Decode(i.plugin, pb.Op_AHEAD, func(d *wire.Decoder) { solved = d.Solved(r.Solved, i.finest.Dim()) })
 	return solved, err
 }
 
 // finish outlasts the context, since the best point is written after a time
 // limit or Ctrl-C too.
 func (i instance) finish(x []float64) ([]problems.Detail, error) {
-	run := i.finest.ctx
+	run := i.finest.Context
 	if err := i.plugin.Settle(run, settleLimit); err != nil {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(context.WithoutCancel(run))
 	defer cancel()
 	defer context.AfterFunc(run, func() { time.AfterFunc(finishLimit, cancel) })()
-	r, err := i.call(ctx, &pb.Call{Op: pb.Op_FINISH}, in(x))
+	r, err := i.Call(ctx, &pb.Call{Op: pb.Op_FINISH}, remote.In(x))
 	if errors.Is(err, context.Canceled) {
 		err = i.plugin.Break("did not finish within %v of the end of the solve", finishLimit)
 	}
 	return wire.GetDetails(r.GetDetails()), err
-}
-
-// run is what the levels of one instance share.
-type run struct {
-	// ctx bounds the calls that have no context of their own.
-	ctx context.Context
-	err error
-}
-
-// Err implements framework.Remote.
-func (r *run) Err() error { return r.err }
-
-// fail keeps the first error.
-func (r *run) fail(err error) {
-	if r.err == nil {
-		r.err = err
-	}
-}
-
-// try makes a call whose error the caller can return. The reply may be nil.
-func (r *run) try(ctx context.Context, o object, c *pb.Call, vectors ...vector) (*pb.Reply, error) {
-	if r.err != nil {
-		return nil, r.err
-	}
-	reply, err := o.call(ctx, c, vectors...)
-	// Some callers can do without an answer, but none without the plugin.
-	if reply == nil && r.ctx.Err() != nil || errors.Is(err, framework.PluginFailure) {
-		r.fail(err)
-	}
-	return reply, err
-}
-
-// must makes a call whose error can only be left in Err, and then returns nil.
-func (r *run) must(o object, c *pb.Call, vectors ...vector) *pb.Reply {
-	reply, err := r.try(r.ctx, o, c, vectors...)
-	if err == nil {
-		return reply
-	}
-	if _, ok := framework.StatusOf(err); !ok {
-		err = o.plugin.Fail("failed in %v: %v", c.Op, err)
-	}
-	r.fail(err)
-	return nil
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/shm"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 )
 
@@ -54,44 +55,32 @@ func (c *request) meter(m *coarse) {
 	}
 }
 
-func (c *request) coarsen(l framework.Coarsener) error {
-	t, err := c.transfer(c.Call)
-	if err != nil {
-		return err
-	}
-	under, err := l.Coarsen(t)
-	if err == nil {
-		c.reply.Level = describe(c.add(c.passing, under), under)
-	}
-	return err
-}
-
 func (c *request) build(op framework.TransferOperator) error {
-	d := wire.Decoder{Memory: c.memory}
+	d := wire.Decoder{Memory: c.codec.Memory}
 	s := d.Structure(c.Structure)
 	if d.Err != nil {
 		return d.Err
 	}
 	if c.Keep {
-		s.Room = wire.Codec{Memory: c.memory, Heap: c.kept}.Room
+		s.Room = wire.Codec{Memory: c.codec.Memory, Heap: c.stream.kept}.Room
 	}
 	t, err := op.Build(c.ctx, s)
 	if c.Echo {
 		c.reply.Structure = c.codec.Structure(s, op.Uses())
 	}
 	if c.Keep {
-		c.codec.Heap = c.kept
+		c.codec.Heap = c.stream.kept
 	}
 	c.reply.Transfer = c.codec.Transfer(t)
 	return err
 }
 
 // transfer decodes the one that a call carries, for a part to keep.
-func (s *stream) transfer(call *pb.Call) (*framework.Transfer, error) {
+func transfer(memory *shm.Memory, call *pb.Call) (*framework.Transfer, error) {
 	if call.Error != nil {
 		return nil, wire.GetError(call.Error)
 	}
-	d := wire.Decoder{Memory: s.memory, Own: true}
+	d := wire.Decoder{Memory: memory, Own: true}
 	t := d.Transfer(call.Transfer)
 	return t, d.Err
 }
@@ -110,9 +99,9 @@ func (op callback) Build(_ context.Context, structure framework.Structure) (*fra
 	s := op.stream
 	defer s.scratch.Release(s.scratch.Mark())
 	codec := wire.Codec{Memory: s.memory, Heap: s.scratch}
-	answer, err := s.exchange(&pb.Reply{Callback: op.handle, Structure: codec.Structure(structure, op.uses)})
+	answer, err := s.ask(&pb.Reply{Callback: op.handle, Structure: codec.Structure(structure, op.uses)})
 	if err != nil {
 		return nil, err
 	}
-	return s.transfer(answer)
+	return transfer(s.memory, answer)
 }

@@ -1,8 +1,7 @@
 package server
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"fmt"
 
 	"github.com/magma-opt/magma/framework"
@@ -10,37 +9,35 @@ import (
 	"github.com/magma-opt/magma/plugins/internal/gc"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/remote"
 	"github.com/magma-opt/magma/plugins/internal/stock"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 	"github.com/magma-opt/magma/problems"
 )
 
-// request is a call that is being answered.
-type request struct {
-	*stream
-	*pb.Call
-	ctx   context.Context
-	v     [3][]float64 // its vectors; nil where it has fewer
-	codec wire.Codec
-	reply *pb.Reply
-}
-
-// on calls f on the target of c.
-func on[T any](c *request, f func(T) error) error { return with(&c.objects, c.Target, f) }
-
-// do is on for what cannot fail.
-func do[T any](c *request, f func(T)) error {
-	return on(c, func(t T) error { f(t); return nil })
-}
-
-// bind calls f on the target of c and on its level.
+// bind calls f on the target of c and on its level, which may be a lent one.
 func bind[T any](c *request, f func(T, framework.Level) error) error {
 	return on(c, func(t T) error {
-		return with(&c.objects, c.Level, func(l framework.Level) error { return f(t, l) })
+		if c.lent != nil {
+			return f(t, c.lent)
+		}
+		return with(c.objects, c.Level, func(l framework.Level) error { return f(t, l) })
 	})
 }
 
-func (c *request) dispatch() error {
+// dispatch runs a call of the host's.
+func (c *request) dispatch() (err error) {
+	if c.Lent != nil {
+		c.lent, err = c.stream.borrow(c.Lent)
+	}
+	if err == nil {
+		err = c.route()
+	}
+	// A part sees only NaN from a lent level that has failed.
+	return cmp.Or(c.stream.borrowed.run.Err(), err)
+}
+
+func (c *request) route() error {
 	r, v := c.reply, &c.v
 	switch c.Op {
 	case pb.Op_CONFIGURE:
@@ -69,40 +66,8 @@ func (c *request) dispatch() error {
 			return err
 		})
 
-	case pb.Op_EVAL:
-		return do(c, func(l framework.Level) { r.Number = l.Eval(v[1], v[0]) })
-	case pb.Op_LIPSCHITZ:
-		return do(c, func(l framework.Bounded) { r.Number = l.Lipschitz() })
-	case pb.Op_CERTIFY:
-		return on(c, func(l framework.Certifier) error {
-			a, err := l.Certify(v[0])
-			r.Number, r.Certificate = a.Objective, &pb.Certificate{Kind: wire.Text(a.Certificate.Kind), Value: a.Certificate.Value}
-			return err
-		})
-	case pb.Op_CONFIRM:
-		return on(c, func(l framework.Confirmer) (err error) { r.Number, err = l.Confirm(v[0]); return err })
 	case pb.Op_CONTRACTS:
-		return do(c, c.contracts)
-	case pb.Op_SEARCH:
-		return on(c, func(l framework.Searcher) (err error) { r.Number, err = l.Search(v[0], v[1]); return err })
-	case pb.Op_DIFFERENCE:
-		return on(c, func(l framework.Differ) (err error) { r.Number, err = l.Difference(v[0], v[1]); return err })
-	case pb.Op_STRUCTURE:
-		uses := wire.GetUses(c.Uses)
-		return do(c, func(l framework.Level) { r.Structure = c.codec.Structure(framework.StructureOf(l, uses), uses) })
-	case pb.Op_COARSEN:
-		return on(c, c.coarsen)
-
-	case pb.Op_TERM:
-		return do(c, func(l framework.Level) { r.Term = c.codec.Term(l.Term(), int(c.Count)) })
-	case pb.Op_VALUE:
-		return do(c, func(l framework.Level) { r.Number = l.Term().Value(v[0]) })
-	case pb.Op_PROX:
-		return do(c, func(l framework.Level) { l.Term().Prox(v[1], v[0], c.Number) })
-	case pb.Op_SMOOTHED:
-		return do(c, func(l framework.Level) { r.Number = l.Term().(framework.Smoothable).Smoothed(v[1], v[0], c.Number) })
-	case pb.Op_CURVATURE:
-		return do(c, func(l framework.Level) { r.Number = l.Term().(framework.Smoothable).Curvature(c.Number) })
+		return c.contracts()
 
 	case pb.Op_BUILD:
 		return on(c, c.build)
@@ -119,15 +84,11 @@ func (c *request) dispatch() error {
 
 	case pb.Op_SMOOTH_ON:
 		return bind(c, func(s framework.Smoother, l framework.Level) error {
-			pre, post, err := s.SmoothOn(l)
-			r.Handle, r.Post = c.step(pre), c.step(post)
-			return err
+			return c.steps(l, func() (pre, post framework.Step, err error) { return s.SmoothOn(l) })
 		})
 	case pb.Op_SOLVE_ON:
 		return bind(c, func(s framework.CoarseSolver, l framework.Level) error {
-			solve, err := s.SolveOn(l)
-			r.Handle = c.step(solve)
-			return err
+			return c.steps(l, remote.Solving(s, l))
 		})
 	case pb.Op_STEP:
 		return on(c, func(step framework.Step) error {
@@ -145,11 +106,11 @@ func (c *request) dispatch() error {
 	case pb.Op_ADVANCE:
 		return on(c, c.advance)
 	}
-	return errors.ErrUnsupported
+	return c.onLevel()
 }
 
 func (c *request) configure() error {
-	p, err := part.Find(c.parts, part.Kind(c.Setting.GetKind()), c.Setting.GetName())
+	p, err := part.Find(c.stream.parts, part.Kind(c.Setting.GetKind()), c.Setting.GetName())
 	if err != nil {
 		return err
 	}
@@ -163,16 +124,10 @@ func (c *request) configure() error {
 	}
 	c.reply.Uses = wire.PutUses(part.UsesOf(object))
 	if recommender, ok := object.(problems.Recommender); ok {
-		c.recommend(recommender.Recipes())
+		c.reply.Recipes = wire.PutRecipes(recommender.Recipes())
 	}
 	c.reply.Handle = c.add(c.lasting, object)
 	return nil
-}
-
-func (c *request) recommend(recipes []problems.Recipe) {
-	for _, r := range recipes {
-		c.reply.Recipes = append(c.reply.Recipes, &pb.Recipe{Model: r.Model, Operator: r.Operator, Smoother: r.Smoother, Solver: r.Solver})
-	}
 }
 
 // load puts the problem's data in its place.
@@ -181,15 +136,12 @@ func (c *request) load(p problems.Problem) error {
 	if err == nil && data == nil {
 		return fmt.Errorf("%w: Load returned no data", framework.PluginFailure)
 	}
-	c.lasting[c.Target] = data
+	c.lasting[c.Target], c.problem = data, p
 	gc.Recycle()
 	if _, hasRecipes := p.(problems.Recommender); err != nil || hasRecipes {
 		return err
 	}
-	// The level shows which parts suit it. If set-up fails, it will again when its time comes.
-	if i, err := data.SetUp(c.ctx); err == nil && i != nil && i.Level != nil {
-		c.recommend(stock.RecipesFor(i.Level))
-	}
+	c.reply.Recipes = wire.PutRecipes(stock.RecipesFrom(c.ctx, data))
 	return nil
 }
 
@@ -218,19 +170,23 @@ func (c *request) finest(l framework.Level) *pb.Level {
 	return m
 }
 
-func describe(handle uint64, l framework.Level) *pb.Level {
-	return &pb.Level{
-		Handle: handle, Dim: int64(l.Dim()), Quadratic: framework.IsQuadratic(l),
-		Lipschitz: is[framework.Bounded](l), Certify: is[framework.Certifier](l), Search: is[framework.Searcher](l),
-		Difference: is[framework.Differ](l), Structure: is[framework.Structured](l), Coarsen: is[framework.Coarsener](l),
-		Confirm: is[framework.Confirmer](l), Contracts: true,
+// contracts checks a level, or a coarse model that has been set up.
+func (c *request) contracts() error {
+	var findings []contract.Finding
+	err := do(c, func(m *coarse) { findings = append(findings, contract.CoarseMethods(m.Coarse)) })
+	if err != nil {
+		err = do(c, func(l framework.Level) { findings = append(contract.Check(l, c.v[0]), contract.Methods(c.problem, l)) })
 	}
-}
-
-func (c *request) contracts(l framework.Level) {
-	for _, f := range contract.Check(l, c.v[0]) {
+	for _, f := range findings {
 		c.reply.Details = append(c.reply.Details, &pb.Detail{Name: f.Name, Text: wire.Text(f.Fault)})
 	}
+	return err
+}
+
+func (c *request) steps(l framework.Level, setUp remote.Steps) error {
+	pre, post, err := remote.Bind(l, setUp)
+	c.reply.Handle, c.reply.Post = c.step(pre), c.step(post)
+	return err
 }
 
 func (c *request) step(step framework.Step) uint64 {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/magma-opt/magma/framework"
+	"github.com/magma-opt/magma/problems"
 )
 
 // objects holds what the host refers to by handle. Handles are never reused.
@@ -15,6 +16,8 @@ type objects struct {
 	lasting, passing map[uint64]any
 	// instance is the handles of the last instance and its level.
 	instance [2]uint64
+	// problem is the last that was loaded.
+	problem problems.Problem
 }
 
 func newObjects() objects { return objects{lasting: map[uint64]any{}, passing: map[uint64]any{}} }

@@ -8,14 +8,13 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"runtime/debug"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/part"
 	"github.com/magma-opt/magma/plugins/internal/pb"
+	"github.com/magma-opt/magma/plugins/internal/remote"
 	"github.com/magma-opt/magma/plugins/internal/shm"
 	"github.com/magma-opt/magma/plugins/internal/wire"
 )
@@ -30,7 +29,8 @@ type stream struct {
 	memory        *shm.Memory
 	kept, scratch *shm.Heap
 	parts         []part.Part
-	objects
+	objects       objects
+	borrowed      borrowed
 
 	current uint64 // the id of the call that is running
 
@@ -53,6 +53,7 @@ func (v *service) Connect(grpc pb.Plugin_ConnectServer) error {
 		return err
 	}
 	s := &stream{grpc: grpc, calls: make(chan *pb.Call, 1), parts: v.parts, objects: newObjects()}
+	s.borrowed.levels = map[uint64]*remote.Level{}
 	s.ctx, s.cancel = context.WithCancel(grpc.Context())
 	manifest := s.accept(hello)
 	manifest.Parts = v.list
@@ -94,11 +95,12 @@ func (s *stream) accept(hello *pb.Hello) *pb.Manifest {
 	if hello.Mailbox {
 		s.link.In, s.link.Out = s.memory.Mailboxes(int(hello.Slot))
 	}
-	return &pb.Manifest{Version: wire.Version, Pid: int64(os.Getpid()), Memory: s.memory != nil, Mailbox: s.link.In != nil}
+	return &pb.Manifest{Version: wire.Version, Pid: int64(os.Getpid()), Memory: s.memory != nil, Mailbox: s.link.In != nil, Borrows: true}
 }
 
 func (s *stream) run() {
 	for call, err := s.receive(); err == nil; {
+		s.reset(call.Epoch)
 		call, err = s.exchange(s.answer(call))
 	}
 }
@@ -145,55 +147,19 @@ func (s *stream) begin(call *pb.Call) context.Context {
 	return s.ctx
 }
 
-// answer runs a call. A panic in it is the plugin's failure, not its end.
-func (s *stream) answer(call *pb.Call) (reply *pb.Reply) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			Logger.Debug("panic", "call", call.Op.String(), "stack", string(debug.Stack()))
-			reply = &pb.Reply{Error: wire.PutError(fmt.Errorf("%w: it panicked%s: %v", framework.PluginFailure, panicSite(), cause))}
-		}
-	}()
-	if call.Epoch != s.epoch {
-		s.newEpoch(call.Epoch)
+// reset lets go of what the last call used and, in a new epoch, of what the last solve did.
+func (s *stream) reset(epoch uint64) {
+	if epoch != s.objects.epoch {
+		s.objects.newEpoch(epoch)
+		clear(s.borrowed.levels)
 		s.kept.Release(0)
 	}
 	s.scratch.Release(0)
-	c := &request{stream: s, Call: call, ctx: s.begin(call), reply: new(pb.Reply), codec: wire.Codec{Memory: s.memory, Heap: s.scratch}}
-	d := wire.Decoder{Memory: s.memory}
-	for i, v := range call.Vectors[:min(len(call.Vectors), len(c.v))] {
-		if a := v.GetArray(); a.GetOffset() == 0 && len(a.GetData()) == 0 {
-			c.v[i] = make([]float64, a.GetLength())
-		} else if c.v[i] = wire.Get[float64](&d, a); a.Offset != 0 && d.Err == nil {
-			s.memory.Touch(a.Offset + 8*a.Length)
-		}
-	}
-	began, err := time.Now(), d.Err
-	if err == nil {
-		err = c.dispatch()
-	}
-	if Logger.IsTrace() {
-		Logger.Trace("answered", "call", call.Op.String(), "took", time.Since(began).String())
-	}
-	for i, v := range call.Vectors {
-		if v.Output && v.Array.GetOffset() == 0 {
-			c.reply.Vectors = append(c.reply.Vectors, wire.Bytes(c.v[i]))
-		}
-	}
-	c.reply.Error = wire.PutError(err)
-	return c.reply
+	s.borrowed.run = remote.Run{Context: context.Background()}
 }
 
-// panicSite names the line that panicked, when called by a deferred function.
-func panicSite() string {
-	callers := make([]uintptr, 16)
-	frames := runtime.CallersFrames(callers[:runtime.Callers(3, callers)])
-	for {
-		frame, more := frames.Next()
-		if !strings.HasPrefix(frame.Function, "runtime.") {
-			return fmt.Sprintf(" at %s:%d", frame.File, frame.Line)
-		}
-		if !more {
-			return ""
-		}
-	}
+// answer runs a call.
+func (s *stream) answer(call *pb.Call) *pb.Reply {
+	c := &request{objects: &s.objects, stream: s, Call: call, ctx: s.begin(call), codec: wire.Codec{Memory: s.memory, Heap: s.scratch}}
+	return c.respond(c.dispatch)
 }

@@ -77,3 +77,19 @@ func (d *Decoder) Solved(list []*pb.Solved, dim int) (solved []problems.Solved) 
 	}
 	return solved
 }
+
+// PutRecipes encodes recipes.
+func PutRecipes(recipes []problems.Recipe) (list []*pb.Recipe) {
+	for _, r := range recipes {
+		list = append(list, &pb.Recipe{Model: r.Model, Operator: r.Operator, Smoother: r.Smoother, Solver: r.Solver})
+	}
+	return list
+}
+
+// GetRecipes decodes list.
+func GetRecipes(list []*pb.Recipe) (recipes []problems.Recipe) {
+	for _, r := range list {
+		recipes = append(recipes, problems.Recipe{Model: r.Model, Operator: r.Operator, Smoother: r.Smoother, Solver: r.Solver})
+	}
+	return recipes
+}

@@ -50,20 +50,25 @@ func (l *Link) Wait(m proto.Message, limit time.Duration) (ok bool, err error) {
 // Warm builds the tables that package proto otherwise builds at the first use
 // of each message, in the middle of a solve.
 var Warm = sync.OnceFunc(func() {
-	warm(new(pb.Call).ProtoReflect())
-	warm(new(pb.Reply).ProtoReflect())
+	done := map[protoreflect.FullName]bool{}
+	warm(new(pb.Call).ProtoReflect(), done)
 })
 
-func warm(m protoreflect.Message) {
+// warm reaches every message, since a Call and a Reply can each hold the other.
+func warm(m protoreflect.Message, done map[protoreflect.FullName]bool) {
+	if done[m.Descriptor().FullName()] {
+		return
+	}
+	done[m.Descriptor().FullName()] = true
 	proto.Size(m.Interface())
 	fields := m.Descriptor().Fields()
 	for i := range fields.Len() {
 		switch f := fields.Get(i); {
 		case f.Message() == nil || f.IsMap():
 		case f.IsList():
-			warm(m.NewField(f).List().NewElement().Message())
+			warm(m.NewField(f).List().NewElement().Message(), done)
 		default:
-			warm(m.NewField(f).Message())
+			warm(m.NewField(f).Message(), done)
 		}
 	}
 }

@@ -2,7 +2,6 @@ package wire
 
 import (
 	"reflect"
-	"slices"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/terms"
@@ -16,7 +15,8 @@ const SmallTerm = 1 << 14
 // it. Any other is opaque.
 func (c Codec) Term(g framework.Term, limit int) *pb.Term {
 	_, smoothable := g.(framework.Smoothable)
-	opaque := &pb.Term{Smoothable: smoothable}
+	_, separable := g.(terms.Separable)
+	opaque := &pb.Term{Smoothable: smoothable, Separable: separable}
 	fits := func(entries int) bool {
 		opaque.Withheld = limit > 0 && entries > limit
 		return !opaque.Withheld
@@ -37,12 +37,14 @@ func (c Codec) Term(g framework.Term, limit int) *pb.Term {
 			return &pb.Term{Kind: pb.Term_BOX, Lower: Put(c, g.Lower), Upper: Put(c, g.Upper)}
 		}
 	case terms.GroupL2:
-		sizes, entries := make([]int, len(g.Groups)), 0
-		for i, group := range g.Groups {
-			sizes[i], entries = len(group), entries+len(group)
+		if fits(members(g.Groups)) {
+			m := &pb.Term{Kind: pb.Term_GROUP_L2, L1: g.Lambda}
+			m.GroupSizes, m.GroupMembers = c.groups(g.Groups)
+			return m
 		}
-		if fits(entries) {
-			return &pb.Term{Kind: pb.Term_GROUP_L2, L1: g.Lambda, GroupSizes: Put(c, sizes), GroupMembers: Put(c, slices.Concat(g.Groups...))}
+	case terms.Penalty:
+		if fits(penaltyEntries(g)) {
+			opaque.Penalty = c.Penalty(g)
 		}
 	}
 	return opaque
@@ -68,6 +70,9 @@ func (d *Decoder) Term(m *pb.Term, dim int) framework.Term {
 	}
 	switch m.GetKind() {
 	case pb.Term_OPAQUE:
+		if m.GetPenalty() != nil {
+			return d.Penalty(m.Penalty, dim)
+		}
 	case pb.Term_L1:
 		return terms.L1{Lambda: m.L1}
 	case pb.Term_ELASTIC_NET:
@@ -79,22 +84,9 @@ func (d *Decoder) Term(m *pb.Term, dim int) framework.Term {
 	case pb.Term_BOX:
 		return terms.Box{Lower: each("lower bounds", m.Lower, true), Upper: each("upper bounds", m.Upper, true)}
 	case pb.Term_GROUP_L2:
-		return terms.GroupL2{Lambda: m.L1, Groups: d.groups(Get[int](d, m.GroupSizes), Get[int](d, m.GroupMembers), dim)}
+		return terms.GroupL2{Lambda: m.L1, Groups: d.groups(m.GroupSizes, m.GroupMembers, dim)}
 	default:
 		d.Check(false, "the term is of kind %d, which this version of magma does not know", m.Kind)
 	}
 	return nil
-}
-
-func (d *Decoder) groups(sizes, members []int, dim int) (groups [][]int) {
-	if k := slices.IndexFunc(members, func(i int) bool { return i < 0 || i >= dim }); k >= 0 {
-		d.Check(false, "index %d in a group is out of range for %d variables", members[k], dim)
-	}
-	for _, n := range sizes {
-		if !d.Check(n >= 0 && n <= len(members), "the groups' sizes exceed their members") {
-			return nil
-		}
-		groups, members = append(groups, members[:n:n]), members[n:]
-	}
-	return groups
 }
