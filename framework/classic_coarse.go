@@ -105,7 +105,7 @@ func (a *alternation) coarseStep(ctx context.Context) (c correction, after float
 		move(a.level, a.p, a.x, c.length, s.d)
 	} else {
 		copy(a.p, a.x)
-		c.length, err = s.search(a.p)
+		c.length, _, err = s.search(a.p)
 	}
 	if c.length == 0 || err != nil {
 		return correction{reason: "rejected: no descent along the coarse direction"}, 0, err

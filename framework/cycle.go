@@ -10,6 +10,7 @@ import (
 // correction is the fate of a coarse correction.
 type correction struct {
 	length  float64 // 0 if it was skipped or rejected
+	best    float64 // the length at which F was least, or 0 if that was not measured
 	skipped bool
 	reason  string
 }
@@ -37,7 +38,7 @@ func (s *stage) correct(ctx context.Context, x []float64) (correction, error) {
 	if err != nil || c.skipped {
 		return c, err
 	}
-	c.length, err = s.search(x)
+	c.length, c.best, err = s.searchAndMeasure(x)
 	if c.length == 0 {
 		c.reason = "rejected: no descent along the coarse direction"
 	}
@@ -146,31 +147,6 @@ func (s *stage) visit(x []float64) {
 	s.effort += visitWork * float64(len(x))
 }
 
-// visitWork is the plain steps that centring a model and a line search are worth.
-const visitWork = 3
-
-// work returns the plain steps on this stage that its cycles so far are worth.
-func (s *stage) work() float64 {
-	const evaluationsAStep = 2
-	size := float64(s.level.Dim())
-	if s.evaluations() > 0 {
-		return s.effort/size + float64(s.evaluations())/evaluationsAStep
-	}
-	effort := 0.0
-	for under := s; under != nil; under = under.next {
-		effort += under.effort
-	}
-	return effort / size
-}
-
-// evaluations returns those of the model, or 0 if it is not Metered.
-func (s *stage) evaluations() int {
-	if model, ok := s.coarse.(Metered); ok {
-		return model.Evaluations()
-	}
-	return 0
-}
-
 func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64) error {
 	if step == nil {
 		return nil
@@ -186,5 +162,8 @@ func (s *stage) run(ctx context.Context, kind EventKind, step Step, x []float64)
 }
 
 func (s *stage) record(kind EventKind, x []float64, c correction) {
-	s.mon.record(Event{Kind: kind, Level: s.depth, Dim: len(x), Objective: math.NaN(), Certificate: math.NaN(), Length: c.length, Reason: c.reason})
+	s.mon.record(Event{
+		Kind: kind, Level: s.depth, Dim: len(x), Objective: math.NaN(), Certificate: math.NaN(),
+		Length: c.length, BestLength: c.best, Reason: c.reason,
+	})
 }

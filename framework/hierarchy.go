@@ -39,6 +39,7 @@ type stage struct {
 	next         *stage
 	cycles       int // on the next stage, for each correction
 	xH, d, trial []float64
+	before       []float64 // x before a correction that is to be measured
 	nested       []float64 // the next stage's nested start, under a Metered model
 }
 
@@ -59,6 +60,7 @@ func (c Cycle) setUp(ctx context.Context, l Level, env Env) (*stage, error) {
 			return nil, err
 		}
 	}
+	finest.mon.finest = finest
 	finest.mon.enter(0)
 	return finest, nil
 }

@@ -178,9 +178,11 @@ func StructureOf(l Level, uses Uses) (s Structure) {
 func objective(l Level, x []float64) float64 { return l.Eval(nil, x) + l.Term().Value(x) }
 
 // NewVector returns a zero vector of the size of l, placed where l reads it fastest.
-func NewVector(l Level) []float64 {
+func NewVector(l Level) []float64 { return newVector(l, l.Dim()) }
+
+func newVector(l Level, n int) []float64 {
 	if r, ok := l.(Remote); ok {
-		return r.NewVector(l.Dim())
+		return r.NewVector(n)
 	}
-	return make([]float64, l.Dim())
+	return make([]float64, n)
 }

@@ -17,6 +17,7 @@ type monitor struct {
 	settings Settings
 	assessor assessor
 	result   Result
+	finest   *stage // nil on one level
 
 	current Assessment // of the iterate
 	done    int        // iterations completed
@@ -181,6 +182,7 @@ func (m *monitor) explain(err error) error {
 func (m *monitor) finish(err error) *Result {
 	r := &m.result
 	r.Status, r.Cause = m.ending(err)
+	r.Work = m.work()
 	m.enter(0)
 	r.Elapsed = time.Since(m.began)
 	return r

@@ -23,6 +23,9 @@ type Event struct {
 	Objective, Certificate float64
 	// Length is the step length of a gradient or coarse step, and otherwise 0.
 	Length float64
+	// BestLength is the step along a correction at which F is least, or 0 if that was
+	// not measured. See Settings.MeasureCorrections.
+	BestLength float64
 	// Reason says why a coarse step was skipped or rejected.
 	Reason string
 }

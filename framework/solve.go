@@ -29,8 +29,10 @@ type Settings struct {
 	// EveryIteration assesses and records each iteration. Otherwise a run of
 	// plain gradient steps is assessed once, after up to 100 of them.
 	EveryIteration bool
-	Seed           uint64
-	Recorder       Recorder
+	// MeasureCorrections sets Event.BestLength, at some 15 evaluations a correction.
+	MeasureCorrections bool
+	Seed               uint64
+	Recorder           Recorder
 }
 
 // Result is the outcome of a solve.
@@ -51,6 +53,9 @@ type Result struct {
 	// Tried counts the cycles on the finest level, and Accepted those whose
 	// coarse correction was kept.
 	Tried, Accepted int
+	// Work estimates the cost of the steps and the cycles in evaluations of the finest f. It
+	// leaves out the set-up and the stopping test.
+	Work float64
 	// Levels runs from the finest to the coarsest.
 	Levels  []LevelStats
 	Elapsed time.Duration

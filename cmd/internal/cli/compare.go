@@ -166,8 +166,11 @@ func (c *comparer) deliver(comparison report.Comparison) error {
 		errs = append(errs, printJSON(comparison.Comparison))
 	} else {
 		fmt.Fprintf(stdout, "%s\n\n", display.Plain(comparison.Setting))
-		display.Comparison(comparison.Comparison).Print(stdout, "  ")
-		fmt.Fprintf(stdout, "\nThe best objective is %s.\n", display.Objective(display.Best(comparison.Comparison)))
+		for _, table := range display.Comparison(comparison.Comparison) {
+			table.Print(stdout, "  ")
+			fmt.Fprintln(stdout)
+		}
+		fmt.Fprintf(stdout, "The best objective is %s.\n%s\n", display.Objective(display.Best(comparison.Comparison)), display.WorkNote)
 	}
 	if c.page != "" {
 		errs = append(errs, files.WriteAtomic(c.page, comparison.WriteHTML))

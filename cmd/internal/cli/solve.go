@@ -71,7 +71,7 @@ func (s *solver) run(ctx context.Context) error {
 	}
 	progress, trace := display.StartProgress(s.job.Problem), run.NewTrace()
 	defer progress.Close()
-	s.job.Settings.EveryIteration = s.trace != ""
+	s.job.Settings.EveryIteration, s.job.Settings.MeasureCorrections = s.trace != "", s.trace != ""
 	s.job.KeepPath = s.out+s.outSparse+s.outIntercept != ""
 	s.job.Follow = func(k, n int) framework.Recorder {
 		label := s.job.Problem

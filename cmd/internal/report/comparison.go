@@ -27,7 +27,7 @@ type Sample struct {
 
 // WriteHTML writes the page.
 func (c Comparison) WriteHTML(w io.Writer) error {
-	first := c.Runs[0]
+	first, tables := c.Runs[0], display.Comparison(c.Comparison)
 	parts := display.Table{Align: "llllllr", Header: []string{"run", "model", "operator", "smoother", "solver", "variables by level", "accepted"}}
 	for _, r := range c.Runs {
 		var dims []string
@@ -43,14 +43,14 @@ func (c Comparison) WriteHTML(w io.Writer) error {
 		}
 	}
 	return render(w, "comparison.html", struct {
-		Problem, Setting, Best, Kind   string
-		Floor                          float64
-		Certified                      bool
-		Table, Parts                   display.Table
-		Objective, Certificate, Levels template.HTML
+		Problem, Setting, Best, Kind, WorkNote string
+		Floor                                  float64
+		Certified                              bool
+		Times, Work, Parts                     display.Table
+		Objective, Certificate, Levels         template.HTML
 	}{
-		first.Problem, c.Setting, display.Objective(display.Best(c.Comparison)), first.Certificate.Kind,
-		c.floor(), first.Stop == result.StopCertificate, display.Comparison(c.Comparison), parts,
+		first.Problem, c.Setting, display.Objective(display.Best(c.Comparison)), first.Certificate.Kind, display.WorkNote,
+		c.floor(), first.Stop == result.StopCertificate, tables[0], tables[1], parts,
 		c.objectiveChart().inline(), c.certificateChart().inline(), c.levelChart().inline(),
 	})
 }

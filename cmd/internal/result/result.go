@@ -18,10 +18,12 @@ type Run struct {
 	// Cycles counts those on the finest level.
 	Cycles      int         `json:"cycles"`
 	CoarseSteps CoarseSteps `json:"coarse_steps"`
-	Levels      []Level     `json:"levels"`
-	Seconds     Seconds     `json:"seconds"`
-	Plugins     []Plugin    `json:"plugins"`
-	Path        []Point     `json:"path,omitempty"`
+	// Work is an estimate, in evaluations of the finest f.
+	Work    float64  `json:"work"`
+	Levels  []Level  `json:"levels"`
+	Seconds Seconds  `json:"seconds"`
+	Plugins []Plugin `json:"plugins"`
+	Path    []Point  `json:"path,omitempty"`
 }
 
 // The stopping tests.
@@ -98,6 +100,8 @@ type Comparison struct {
 type Contender struct {
 	Label string `json:"label"`
 	Run
+	// Factor is the mean by which a cycle cut the certificate or, on one level, an iteration.
+	Factor Number  `json:"factor"`
 	Trials []Trial `json:"trials"`
 }
 

@@ -34,8 +34,9 @@ type Contest struct {
 
 type trial struct {
 	result.Run
-	start int
-	curve []report.Sample
+	start       int
+	curve       []report.Sample
+	convergence convergence
 }
 
 // Try runs one iteration of an entrant. That shows at once whether the problem
@@ -82,6 +83,7 @@ func (c Contest) Run(ctx context.Context, s *host.Session) (report.Comparison, e
 		}
 		shown := representative(own)
 		contender := result.Contender{Label: c.Entrants[i].Label, Run: shown.Run}
+		contender.Factor = result.Number(shown.convergence.factor(shown.Parts != result.Parts{}))
 		for _, t := range own {
 			contender.Trials = append(contender.Trials, result.Trial{Start: t.start, Status: t.Status, Objective: t.Objective, Iterations: t.Iterations, Seconds: t.Seconds.Solve})
 		}
@@ -91,6 +93,7 @@ func (c Contest) Run(ctx context.Context, s *host.Session) (report.Comparison, e
 }
 
 func (t *trial) record(e framework.Event) {
+	t.convergence.record(e)
 	if !math.IsNaN(e.Objective) {
 		t.curve = append(t.curve, report.Sample{
 			Seconds: e.Elapsed.Seconds(), Objective: e.Objective, Certificate: e.Certificate,

@@ -128,6 +128,7 @@ func (o *Outcome) add(in *problems.Instance, r *framework.Result, s problems.Sol
 		o.setStatus(r.Status, r.Cause)
 	}
 	o.Cycles += r.Tried
+	o.Work += r.Work
 	o.CoarseSteps = result.CoarseSteps{Tried: o.Cycles, Accepted: o.CoarseSteps.Accepted + r.Accepted}
 	for i, l := range r.Levels {
 		if i == len(o.Levels) {
