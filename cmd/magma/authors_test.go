@@ -45,10 +45,14 @@ func asUser(t *testing.T, script string) []byte {
 // TestAuthorsPages follows each page: it runs the commands of the console blocks,
 // saves a block with file=NAME, and lets one with func=NAME replace main in that file.
 func TestAuthorsPages(t *testing.T) {
-	for _, page := range []string{"write-a-problem.md", "operators.md", "coarse-models.md", "library.md"} {
+	for _, page := range []string{"write-a-problem.md", "operators.md", "coarse-models.md", "library.md", "python.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
 			var script strings.Builder
+			if page == "python.md" {
+				needPython(t)
+				script.WriteString(`export PYTHONPATH="$MAGMA/plugins/python"` + "\n")
+			}
 			for _, block := range authorsBlock.FindAllStringSubmatch(readPage(t, page), -1) {
 				switch language, use, file, body := block[1], block[2], block[3], block[4]; {
 				case use == "file":
@@ -61,7 +65,7 @@ func TestAuthorsPages(t *testing.T) {
 					t.Errorf("this code is not compiled:\n%s", body)
 				}
 			}
-			if out := asUser(t, script.String()+`test -z "$(gofmt -l *.go)"`); !strings.Contains(string(out), "converged") {
+			if out := asUser(t, script.String()+`test -z "$(gofmt -l .)"`); !strings.Contains(string(out), "converged") {
 				t.Errorf("nothing was solved:\n%s", out)
 			}
 		})

@@ -10,6 +10,7 @@ type pass struct {
 	model  *Model
 	visit  func(s *stretch)
 	blocks []stretch
+	length int // the most rows in a stretch
 }
 
 // stretch is some rows, with room for what the loss makes of them.
@@ -27,10 +28,18 @@ const (
 	mostBlocks  = 16
 )
 
+// distant is a loss in another process, which is given all the rows in one call.
+type distant interface{ IsCostlyToCall() bool }
+
 // run calls visit with each stretch, and returns the total of their sums.
 func (p *pass) run(m *Model, visit func(s *stretch)) (total [4]float64) {
 	p.model, p.visit = m, visit
-	p.blocks = linalg.Resize(p.blocks, min(max(len(m.B)/blockRows, 1), mostBlocks))
+	blocks := min(max(len(m.B)/blockRows, 1), mostBlocks)
+	p.length = min(len(m.B), stretchRows)
+	if loss, ok := m.Loss.(distant); ok && loss.IsCostlyToCall() {
+		blocks, p.length = 1, len(m.B)
+	}
+	p.blocks = linalg.Resize(p.blocks, blocks)
 	linalg.Parallel(len(p.blocks), p)
 	for b := range p.blocks {
 		for k, sum := range p.blocks[b].sums {
@@ -44,9 +53,9 @@ func (p *pass) run(m *Model, visit func(s *stretch)) (total [4]float64) {
 func (p *pass) Block(b int) {
 	rows, s := len(p.model.B), &p.blocks[b]
 	end := (b + 1) * rows / len(p.blocks)
-	s.sums, s.space = [4]float64{}, linalg.Resize(s.space, 4*min(rows, stretchRows))
+	s.sums, s.space = [4]float64{}, linalg.Resize(s.space, 4*p.length)
 	for s.from = b * rows / len(p.blocks); s.from < end; s.from = s.to {
-		s.to = min(s.from+stretchRows, end)
+		s.to = min(s.from+p.length, end)
 		n := s.to - s.from
 		s.z, s.value, s.slope, s.curvature = s.space[:n], s.space[n:2*n], s.space[2*n:3*n], s.space[3*n:4*n]
 		p.visit(s)

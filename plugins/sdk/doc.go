@@ -11,8 +11,8 @@
 //
 // Every such program also runs the stock coarse models, smoothers, coarse
 // solvers and one-level methods beside its data. Its own parts of those kinds
-// run in the same process as the problem, so they work on the problems of the
-// same program. To offer them for the built-in problems, serve those too:
+// work on any problem. They are fastest in the problem's process, which they share
+// with the built-in problems if the program serves those too:
 //
 //	sdk.Serve(sdk.CoarseModel("mine", "my model", Model{}), builtin.Problems())
 //

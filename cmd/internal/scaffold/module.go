@@ -63,5 +63,5 @@ func (p Plugin) module() ([]file, error) {
 	for _, match := range requireLine.FindAllSubmatch(theirs, -1) {
 		text = fmt.Appendf(text, "\t%s // indirect\n", match[1])
 	}
-	return []file{{"go.mod", append(text, ")\n"...)}, {"go.sum", sums}}, err
+	return []file{{name: "go.mod", text: append(text, ")\n"...)}, {name: "go.sum", text: sums}}, err
 }

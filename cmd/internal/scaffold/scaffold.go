@@ -2,6 +2,7 @@ package scaffold
 
 import (
 	"bytes"
+	"cmp"
 	"embed"
 	"errors"
 	"fmt"
@@ -20,10 +21,18 @@ var templates embed.FS
 // Kinds are the kinds of part that can be started.
 var Kinds = []string{"problem", "operator", "coarse-model"}
 
-// Plugin is a module to write.
+// The languages that a plugin can be started in.
+const (
+	Go     = "go"
+	Python = "python"
+)
+
+// Plugin is a Go module, or a Python program, to write.
 type Plugin struct {
 	Kind, Name string
-	// SDK is the checkout of magma that the module builds against.
+	// Language defaults to Go.
+	Language string
+	// SDK is the source of magma that a module builds against. Python can do without.
 	SDK string
 }
 
@@ -44,41 +53,59 @@ func (p Plugin) Validate() error {
 // Commands returns the shell commands that test, build and run the plugin in its folder.
 func (p Plugin) Commands() []string {
 	const torsion = "boxqp --example torsion --grid 63x63"
-	return []string{
-		"go test",
-		"go build -o magma-plugin-" + p.Name + " .",
+	prepare := []string{"go test", "go build -o magma-plugin-" + p.Name + " ."}
+	if p.Language == Python {
+		prepare = []string{"python3 -m pip install " + quoted(filepath.Join(cmp.Or(p.SDK, "MAGMA_SOURCE"), "plugins", "python")) + "  # once"}
+	}
+	return append(prepare,
 		`export MAGMA_PLUGIN_PATH="$PWD"`,
-		"magma plugin check " + p.Name,
+		"magma plugin check "+p.Name,
 		map[string]string{
 			"problem":      "magma solve " + p.Name,
 			"operator":     "magma compare " + torsion + " --operators " + p.Name + ",full-weighting,aggregation",
 			"coarse-model": "magma compare " + torsion + " --coarse-models " + p.Name + ",truncated,smoothed",
 		}[p.Kind],
-	}
+	)
 }
+
+// quoted returns a path as one word of a shell command.
+func quoted(path string) string {
+	if plainWord.MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
+}
+
+var plainWord = regexp.MustCompile(`^[\w./-]+$`)
 
 type file struct {
-	name string
-	text []byte
+	name         string
+	text         []byte
+	isExecutable bool
 }
 
-func (p Plugin) files() ([]file, error) {
-	files, err := p.module()
+func (p Plugin) files() (files []file, err error) {
+	type source struct{ file, template string }
+	sources := []source{{"magma-plugin-" + p.Name, "python-" + p.Kind}, {"README.md", "python-readme"}}
+	if p.Language != Python {
+		sources = []source{{"main.go", p.Kind}, {"main_test.go", p.Kind + "_test"}, {"README.md", "readme"}}
+		files, err = p.module()
+	}
 	if err != nil {
 		return nil, err
 	}
 	all := template.Must(template.ParseFS(templates, "templates/*"))
-	for _, f := range [][2]string{{"main.go", p.Kind}, {"main_test.go", p.Kind + "_test"}, {"README.md", "readme"}} {
+	for _, s := range sources {
 		var text bytes.Buffer
-		if err := all.ExecuteTemplate(&text, f[1]+".tmpl", p); err != nil {
+		if err := all.ExecuteTemplate(&text, s.template+".tmpl", p); err != nil {
 			return nil, err
 		}
-		files = append(files, file{f[0], text.Bytes()})
+		files = append(files, file{name: s.file, text: text.Bytes(), isExecutable: bytes.HasPrefix(text.Bytes(), []byte("#!"))})
 	}
 	return files, nil
 }
 
-// Write puts the module in dir, which it makes if need be. It writes all of the
+// Write puts the plugin in dir, which it makes if need be. It writes all of the
 // files or none, and replaces nothing.
 func (p Plugin) Write(dir string) error {
 	if err := p.Validate(); err != nil {
@@ -92,7 +119,7 @@ func (p Plugin) Write(dir string) error {
 		return err
 	}
 	for i, f := range files {
-		if err := create(filepath.Join(dir, f.name), f.text); err != nil {
+		if err := create(filepath.Join(dir, f.name), f); err != nil {
 			for _, written := range files[:i] {
 				err = errors.Join(err, os.Remove(filepath.Join(dir, written.name)))
 			}
@@ -102,14 +129,18 @@ func (p Plugin) Write(dir string) error {
 	return nil
 }
 
-func create(path string, text []byte) error {
-	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+func create(path string, content file) error {
+	mode := fs.FileMode(0o666)
+	if content.isExecutable {
+		mode = 0o777
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
 	if errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%s exists, so nothing was written; choose another folder with --dir", path)
 	} else if err != nil {
 		return err
 	}
-	_, err = f.Write(text)
+	_, err = f.Write(content.text)
 	if err = errors.Join(err, f.Close()); err != nil {
 		return errors.Join(err, os.Remove(path))
 	}

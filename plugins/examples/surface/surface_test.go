@@ -69,7 +69,15 @@ func TestThePluginTakesTheSameSteps(t *testing.T) {
 	if err != nil || os.Symlink(self, filepath.Join(dir, "magma-plugin-surface")) != nil {
 		t.Skip("this needs a symbolic link")
 	}
-	s, err := host.NewCatalog(host.Config{Dirs: []string{dir}}).Open(t.Context(), "surface", map[string]string{"size": "100"}, host.Choice{})
+	got := solveThrough(t, host.NewCatalog(host.Config{Dirs: []string{dir}}), "surface", "100")
+	if want, _ := solve(t, 100, operators.FullWeighting{}); !slices.Equal(got.X, want.X) {
+		t.Errorf("through the plugin: %d cycles and %v; directly: %d cycles", got.Tried, got.Status, want.Tried)
+	}
+}
+
+// solveThrough solves a plugin's problem with the default parts.
+func solveThrough(t *testing.T, catalog *host.Catalog, problem, size string) *framework.Result {
+	s, err := catalog.Open(t.Context(), problem, map[string]string{"size": size}, host.Choice{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -83,9 +91,10 @@ func TestThePluginTakesTheSameSteps(t *testing.T) {
 		t.Fatal(err)
 	}
 	got, err := framework.Solve(t.Context(), in.Level, method, framework.Settings{})
-	if want, _ := solve(t, 100, operators.FullWeighting{}); err != nil || !slices.Equal(got.X, want.X) {
-		t.Errorf("through the plugin: %d cycles and %v; directly: %d cycles (%v)", got.Tried, got.Status, want.Tried, err)
+	if err != nil {
+		t.Fatal(err)
 	}
+	return got
 }
 
 func TestContracts(t *testing.T) {

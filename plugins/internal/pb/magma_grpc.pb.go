@@ -30,7 +30,8 @@ const (
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 type PluginClient interface {
 	// The host opens one stream, and the plugin exits when it ends. Every Call but
-	// CANCEL gets one Reply, and the host waits for it before the next.
+	// CANCEL gets one Reply, and the host waits for it before the next. Only a plugin
+	// that has sent a Reply with `ask` may be called while it waits for the ANSWER.
 	Connect(ctx context.Context, opts ...grpc.CallOption) (grpc.BidiStreamingClient[Call, Reply], error)
 }
 
@@ -60,7 +61,8 @@ type Plugin_ConnectClient = grpc.BidiStreamingClient[Call, Reply]
 // for forward compatibility.
 type PluginServer interface {
 	// The host opens one stream, and the plugin exits when it ends. Every Call but
-	// CANCEL gets one Reply, and the host waits for it before the next.
+	// CANCEL gets one Reply, and the host waits for it before the next. Only a plugin
+	// that has sent a Reply with `ask` may be called while it waits for the ANSWER.
 	Connect(grpc.BidiStreamingServer[Call, Reply]) error
 	mustEmbedUnimplementedPluginServer()
 }
