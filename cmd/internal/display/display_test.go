@@ -28,10 +28,37 @@ func TestComparisonRatesOnlyWhatConverged(t *testing.T) {
 	}
 	table := Comparison(result.Comparison{Runs: []result.Contender{
 		contender(framework.Converged, 2, -4), contender(framework.TimeLimit, 10, -3), contender(framework.IterationLimit, 1, -2),
-	}})
+	}})[0]
 	for i, want := range [][2]string{{"1.00x", "0"}, {">5.00x", "2.5e-01"}, {"-", "5.0e-01"}} {
-		if row := table.Rows[i]; [2]string{row[3], row[6]} != want {
+		if row := table.Rows[i]; [2]string{row[3], row[4]} != want {
 			t.Errorf("row %d is %q, want the ratio and the excess %q", i, row, want)
 		}
+	}
+}
+
+func TestComparisonShowsEveryPartThatDiffers(t *testing.T) {
+	contender := func(label string, parts result.Parts) result.Contender {
+		return result.Contender{Label: label, Run: result.Run{Parts: parts, Work: 53.2}, Factor: 0.99873}
+	}
+	mine := contender("magma/mine", result.Parts{CoarseModel: "mine", Operator: "same", Smoother: "prox-gradient", CoarseSolver: "same"})
+	stock := contender("magma/truncated", result.Parts{CoarseModel: "truncated", Operator: "same", Smoother: "gauss-seidel", CoarseSolver: "same"})
+	oneLevel := contender("fista", result.Parts{})
+	var b strings.Builder
+	for _, table := range Comparison(result.Comparison{Runs: []result.Contender{mine, oneLevel, stock}})[1:] {
+		table.Print(&b, "")
+	}
+	const want = `method           iterations  cycles  factor  work
+magma/mine                0       0  0.9987    54
+fista                     0       -  0.9987    54
+magma/truncated           0       0  0.9987    54
+method           model      smoother
+magma/mine       mine       prox-gradient
+magma/truncated  truncated  gauss-seidel
+`
+	if b.String() != want {
+		t.Errorf("got\n%swant\n%s", &b, want)
+	}
+	if tables := Comparison(result.Comparison{Runs: []result.Contender{mine, oneLevel}}); len(tables) != 2 {
+		t.Errorf("with nothing that differs there are %d tables", len(tables))
 	}
 }

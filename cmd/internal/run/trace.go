@@ -23,14 +23,14 @@ type Trace struct {
 func NewTrace() *Trace {
 	t := &Trace{}
 	t.rows = csv.NewWriter(&t.text)
-	t.row("iteration", "kind", "level", "dim", "seconds", "objective", "certificate", "step_length", "reason", "point", "step_taken")
+	t.row("iteration", "kind", "level", "dim", "seconds", "objective", "certificate", "step_length", "reason", "point")
 	return t
 }
 
 // Add appends a step of the given point of a path.
 func (t *Trace) Add(point int, e framework.Event) {
 	t.row(strconv.Itoa(e.Iteration), string(e.Kind), strconv.Itoa(e.Level), strconv.Itoa(e.Dim), cell(e.Elapsed.Seconds()),
-		cell(e.Objective), cell(e.Certificate), cell(cmp.Or(e.BestLength, e.Length)), files.GuardCell(e.Reason), strconv.Itoa(point), cell(e.Length))
+		cell(e.Objective), cell(e.Certificate), cell(cmp.Or(e.BestLength, e.Length)), files.GuardCell(e.Reason), strconv.Itoa(point))
 }
 
 func (t *Trace) row(cells ...string) { _ = t.rows.Write(cells) } // A Buffer does not fail.
