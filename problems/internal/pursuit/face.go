@@ -11,20 +11,23 @@ import (
 	"github.com/magma-opt/magma/framework/linear"
 )
 
-// face is least squares on the columns that a point uses.
+// face is least squares on the columns that a point uses. It keeps its memory from point to point.
 type face struct {
 	columns []int
 	a       linalg.Matrix // those columns; nil if there are none
 	weights []float64     // of the rows; nil for ones
 	squares []float64     // of the columns, and 1 for any that is 0 in the rows that count
 	factor  linalg.Cholesky
+	entries []float64 // of the Gram matrix
 }
 
 // mostFactored bounds the columns of a Gram matrix, which with its factor then takes 200 MB.
 const mostFactored = 4000
 
-func newFace(a linalg.Matrix, weights, x []float64) *face {
-	f := &face{weights: weights}
+// set makes it the face of x.
+func (f *face) set(a linalg.Matrix, weights, x []float64) {
+	f.columns, f.a, f.weights, f.squares = f.columns[:0], nil, weights, f.squares[:0]
+	f.factor.Reset()
 	for j, v := range x {
 		if v != 0 {
 			f.columns = append(f.columns, j)
@@ -32,12 +35,13 @@ func newFace(a linalg.Matrix, weights, x []float64) *face {
 	}
 	n := len(f.columns)
 	if n == 0 {
-		return f
+		return
 	}
 	f.a = a.SelectColumns(f.columns)
 	var gram [][]float64
 	if n <= mostFactored {
-		gram = slices.Collect(slices.Chunk(make([]float64, n*n), n))
+		f.entries = linalg.Resize(f.entries, n*n)
+		gram = slices.Collect(slices.Chunk(f.entries, n))
 		linalg.WeightedGram(gram, f.a, weights, 0)
 		for k, row := range gram {
 			f.squares = append(f.squares, row[k])
@@ -54,7 +58,6 @@ func newFace(a linalg.Matrix, weights, x []float64) *face {
 		row[k] = f.squares[k]
 	}
 	f.factor.Append(gram, linalg.Sequence(len(gram)))
-	return f
 }
 
 // fit moves x to the least squares of the face, and r = b - Ax with it. A residual of

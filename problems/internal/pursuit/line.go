@@ -26,8 +26,9 @@ type line struct {
 	inside []float64
 }
 
-func newLine(ctx context.Context, d *data, x []float64, lambda float64) *line {
-	l := &line{data: d, lambda: lambda, x: x, end: slices.Clone(x), slack: d.residual(x), inside: d.Weights}
+// newLine returns the line through the solution x, and sets f to its face.
+func newLine(ctx context.Context, d *data, f *face, x []float64, lambda float64) *line {
+	l := &line{data: d, face: f, lambda: lambda, x: x, end: slices.Clone(x), slack: d.residual(x), inside: d.Weights}
 	if d.Errors {
 		l.inside = linalg.Filled(len(d.B), 1)
 		for i, r := range l.slack {
@@ -36,9 +37,9 @@ func newLine(ctx context.Context, d *data, x []float64, lambda float64) *line {
 			}
 		}
 	}
-	l.face = newFace(d.A, l.inside, x)
+	f.set(d.A, l.inside, x)
 	l.rest = slices.Clone(l.slack)
-	l.face.fit(ctx, l.end, l.rest, epsilon*d.lengthB)
+	f.fit(ctx, l.end, l.rest, epsilon*d.lengthB)
 	if d.Errors {
 		floats.Mul(l.rest, l.inside)
 	}
@@ -81,7 +82,9 @@ func (l *line) point(ctx context.Context, t float64) point {
 		return whole
 	}
 	if t == 0 {
-		newFace(l.A, l.inside, x).fit(ctx, x, l.residual(x), epsilon*l.lengthB)
+		var smaller face
+		smaller.set(l.A, l.inside, x)
+		smaller.fit(ctx, x, l.residual(x), epsilon*l.lengthB)
 	}
 	pruned := l.complete(x, l.residual(x))
 	if pruned.feasible && pruned.norm <= whole.norm*(1+tie) || !linalg.IsFinite(whole.norm) || l.beats(pruned, whole, 0) {

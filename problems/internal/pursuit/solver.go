@@ -14,6 +14,7 @@ import (
 type solver struct {
 	*data
 	penalised *penalised // nil before the first cycle
+	face      face
 
 	best  point
 	bound bound
@@ -46,7 +47,7 @@ func (s *solver) cycle(ctx context.Context) (err error) {
 	}
 	x := s.penalised.x
 	if settled && ctx.Err() == nil {
-		s.finish(ctx, newLine(ctx, s.data, x, s.penalised.lambda))
+		s.finish(ctx, newLine(ctx, s.data, &s.face, x, s.penalised.lambda))
 	}
 	s.offer(s.complete(x, s.residual(x)))
 	return nil
