@@ -4,6 +4,7 @@
 //
 // A probe b is written as A x + e, where the columns of A are the gallery's
 // images and both x and the error e are sparse. That is the bucket problem. The
-// person whose images alone leave the least residual is the answer. The images
-// must be cropped and aligned alike; nothing here finds a face in a photograph.
+// person whose images alone leave the least residual is the answer. Pixels that
+// are found to be occluded are left out beforehand. The images must be
+// cropped and aligned alike; nothing here finds a face in a photograph.
 package faces

@@ -71,6 +71,9 @@ func TestRecognizeByHand(t *testing.T) {
 			t.Errorf("place %d is %v, want %v", i+1, got, want)
 		}
 	}
+	if math.Abs(m.Margin-2.0/3) > 1e-3 || m.Ambiguous() {
+		t.Errorf("the margin is %v", m.Margin)
+	}
 	if math.Abs(m.Concentration-0.625) > 1e-4 || math.Abs(m.Error[40]-math.Sqrt(0.9)) > 1e-4 {
 		t.Errorf("the concentration is %v and the wild pixel's error %v", m.Concentration, m.Error[40])
 	}
@@ -111,14 +114,14 @@ func TestOccludedORL(t *testing.T) {
 	correct := 0
 	for j := 0; j < 100; j += 10 {
 		probe := all.Image(j)
-		for y := 30; y < 45; y++ {
-			clear(probe[y*all.Width+15:][:15])
+		for y := 20; y < 48; y++ { // 30% of it
+			clear(probe[y*all.Width+9:][:28])
 		}
 		if m, err := g.Recognize(t.Context(), probe, Options{}); err == nil && m.Ranking[0].Person == all.People[all.Person[j]] {
 			correct++
 		}
 	}
-	if correct < 8 {
+	if correct < 9 {
 		t.Errorf("%d of 10 were named correctly", correct)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files"
@@ -25,6 +26,9 @@ type Gallery struct {
 
 	resize string
 	gamma  float64
+
+	shrinking  sync.Once
+	thumbnails *thumbnails // nil until a probe needs them
 }
 
 // Source says where a gallery is and how to read it. Only Dir is required.

@@ -30,6 +30,7 @@ func (g *galleryFlags) declare(cmd *cobra.Command) {
 	flags.StringSliceVar(&g.source.Exclude, "exclude", nil, "leave out the gallery's files and folders that match these `patterns`, such as '*Ambient*'")
 	g.source.Gamma = faces.DefaultGamma
 	positiveFloat(flags, &g.source.Gamma, "gamma", "raise grey values to this power, to even out the light; 1 leaves them, as in the paper")
+	flags.BoolVar(&g.options.AllPixels, "all-pixels", false, "fit every pixel, as in the paper, and leave out none as occluded")
 	positiveFloat(flags, &g.options.Lambda, "lambda", "weight of the l1 penalty")
 	positiveFloat(flags, &g.options.Tolerance, "tol", "relative duality gap to reach")
 	positiveInt(flags, &g.options.MaxIterations, "max-iter", "most iterations for a probe")

@@ -38,7 +38,7 @@ func recognizeCommand(*app) *cobra.Command {
 		Long: "Name the person in each probe, from a gallery of faces that are cropped and aligned like it.\n" +
 			"A probe is an image, or a folder of them.",
 		Example: `  magma recognize --gallery gallery probe.png
-  magma recognize --gallery gallery probes --threshold 0.15 --report faces.html
+  magma recognize --gallery gallery probes --threshold 0.25 --report faces.html
   magma recognize --gallery gallery probes --resize 12x14 --json`,
 		RunE: func(cmd *cobra.Command, args []string) error { return r.run(cmd.Context(), args) },
 	}
@@ -90,7 +90,7 @@ func (r *recognizer) run(ctx context.Context, args []string) error {
 		progress.Count("recognizing", i, len(probes), "probes")
 		p, match := r.recognize(ctx, gallery, probes[i])
 		if results = append(results, p); r.page != "" {
-			page.Add(p.Probe, verdict(p), p.Error, match)
+			page.Add(p, match)
 		}
 		if p.Status == result.BadInput {
 			statuses = append(statuses, exitBadInput)
@@ -106,7 +106,11 @@ func (r *recognizer) run(ctx context.Context, args []string) error {
 }
 
 func (r *recognizer) recognize(ctx context.Context, g *faces.Gallery, path string) (result.Probe, *faces.Match) {
-	p := result.Probe{Probe: path, Status: result.BadInput, Concentration: result.Number(math.NaN()), Ranking: []result.Candidate{}, Residuals: map[string]result.Number{}}
+	unknown := result.Number(math.NaN())
+	p := result.Probe{
+		Probe: path, Status: result.BadInput, Concentration: unknown, Margin: unknown, Hidden: unknown,
+		Ranking: []result.Candidate{}, Residuals: map[string]result.Number{},
+	}
 	began := time.Now()
 	pixels, err := g.ReadProbe(path)
 	if err != nil {
@@ -125,7 +129,10 @@ func (r *recognizer) recognize(ctx context.Context, g *faces.Gallery, path strin
 	}
 	s := m.Solve
 	p.Status, p.Concentration, p.Seconds = s.Status, result.Number(m.Concentration), time.Since(began).Seconds()
-	p.Certificate = result.Certificate{Kind: s.Certificate.Kind, Value: result.Number(s.Certificate.Value), Tolerance: result.Number(s.Tolerance)}
+	p.Margin, p.Ambiguous, p.Hidden = result.Number(m.Margin), m.Ambiguous(), result.Number(shareOf(m.Hidden))
+	p.Certificate = result.Certificate{
+		Kind: s.Certificate.Kind, Value: result.Number(s.Certificate.Value), Tolerance: result.Number(s.Tolerance), Proof: s.Certificate.IsProof(),
+	}
 	for i, c := range m.Ranking {
 		if p.Residuals[c.Person] = result.Number(c.Residual); i < 5 {
 			p.Ranking = append(p.Ranking, result.Candidate{Person: c.Person, Residual: result.Number(c.Residual)})
@@ -144,35 +151,23 @@ func (r *recognizer) recognize(ctx context.Context, g *faces.Gallery, path strin
 	return p, m
 }
 
-func verdict(p result.Probe) string {
-	switch {
-	case p.Identity != nil:
-		return *p.Identity
-	case p.Rejected:
-		return "(stranger)"
+// shareOf returns the share of the marks that are set.
+func shareOf(marks []bool) float64 {
+	count := 0
+	for _, isSet := range marks {
+		if isSet {
+			count++
+		}
 	}
-	return "(no answer)"
+	return float64(count) / float64(len(marks))
 }
 
 func (r *recognizer) deliver(results []result.Probe, page *report.Recognition) (err error) {
-	page.Table = display.Table{Align: "llrrlrl", Header: []string{"probe", "identity", "residual", "concentration", "runners-up", "time", "status"}}
-	for _, p := range results {
-		if len(p.Ranking) == 0 {
-			page.Table.Add(p.Probe, verdict(p), "", "", "", "", string(p.Status))
-			continue
-		}
-		var others []string
-		for _, c := range p.Ranking[1:min(3, len(p.Ranking))] {
-			others = append(others, fmt.Sprintf("%s %.3f", c.Person, c.Residual))
-		}
-		page.Table.Add(p.Probe, verdict(p), fmt.Sprintf("%.3f", p.Ranking[0].Residual), fmt.Sprintf("%.3f", p.Concentration),
-			strings.Join(others, ", "), display.Seconds(p.Seconds), string(p.Status))
-	}
 	if r.json {
 		err = printJSON(result.Recognition{Results: results})
 	} else {
 		fmt.Fprintf(stdout, "%s\n\n", display.Plain(page.Setting))
-		page.Table.Print(stdout, "  ")
+		display.Recognition(stdout, results)
 	}
 	for _, p := range results {
 		if p.Error != "" {

@@ -23,18 +23,41 @@ type Table struct {
 // Add appends a row.
 func (t *Table) Add(cells ...string) { t.Rows = append(t.Rows, cells) }
 
-// Print writes the table, each line after indent.
-func (t Table) Print(w io.Writer, indent string) {
-	rows, widths := t.Rows, make([]int, len(t.Align))
-	if t.Header != nil {
-		rows = append([][]string{t.Header}, rows...)
+// gutter stands between two columns.
+const gutter = "  "
+
+// lines returns the header, if there is one, and the rows.
+func (t Table) lines() [][]string {
+	if t.Header == nil {
+		return t.Rows
 	}
-	for _, row := range rows {
+	return append([][]string{t.Header}, t.Rows...)
+}
+
+// widths returns those of the columns on a screen.
+func (t Table) widths() []int {
+	widths := make([]int, len(t.Align))
+	for _, row := range t.lines() {
 		for i, cell := range row {
 			widths[i] = max(widths[i], runewidth.StringWidth(Plain(cell)))
 		}
 	}
-	for _, row := range rows {
+	return widths
+}
+
+// width returns that of the widest line.
+func (t Table) width() int {
+	total := -len(gutter)
+	for _, width := range t.widths() {
+		total += width + len(gutter)
+	}
+	return total
+}
+
+// Print writes the table, each line after indent.
+func (t Table) Print(w io.Writer, indent string) {
+	widths := t.widths()
+	for _, row := range t.lines() {
 		cells := make([]string, len(row))
 		for i, cell := range row {
 			if t.Align[i] == 'r' {
@@ -43,7 +66,7 @@ func (t Table) Print(w io.Writer, indent string) {
 				cells[i] = runewidth.FillRight(Plain(cell), widths[i])
 			}
 		}
-		fmt.Fprintln(w, strings.TrimRight(indent+strings.Join(cells, "  "), " "))
+		fmt.Fprintln(w, strings.TrimRight(indent+strings.Join(cells, gutter), " "))
 	}
 }
 

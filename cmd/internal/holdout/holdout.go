@@ -12,10 +12,14 @@ import (
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/problems/faces"
+	"github.com/magma-opt/magma/problems/files"
 )
 
 // Split is a gallery and probes that are not in it.
 type Split struct {
+	// Occluder, unless nil, is shown on the squares. Its white, 1, becomes a probe's brightest pixel.
+	Occluder *files.Image
+
 	all, known *faces.Gallery
 	probes     []int // columns of all
 	seed       uint64
@@ -52,16 +56,19 @@ type Score struct {
 	// Nearest counts those that the gallery's most correlated image names correctly.
 	Nearest     int `json:"nearest_neighbor"`
 	Unconverged int `json:"unconverged"`
+	// Ambiguous counts those marked so, and WrongUnmarked the wrong answers among the others.
+	Ambiguous     int `json:"ambiguous"`
+	WrongUnmarked int `json:"wrong_unmarked"`
 }
 
-// Measure hides the given percentage of each probe behind a black square at a
+// Measure hides the given percentage of each probe behind a square at a
 // random place. It calls next as each probe begins.
 func (s *Split) Measure(ctx context.Context, occlusion int, o faces.Options, next func()) (Score, error) {
 	score, g := Score{Occlusion: occlusion, Probes: len(s.probes)}, s.known
 	correlations := make([]float64, s.Size())
 	for _, j := range s.probes {
 		pixels, truth := s.all.Image(j), s.all.People[s.all.Person[j]]
-		hide(pixels, g.Width, float64(occlusion)/100, rand.New(rand.NewPCG(s.seed, uint64(j)+1)))
+		hide(pixels, g.Width, float64(occlusion)/100, s.Occluder, rand.New(rand.NewPCG(s.seed, uint64(j)+1)))
 		if next(); floats.Max(pixels) == 0 {
 			continue // Nothing is left to name.
 		}
@@ -69,12 +76,7 @@ func (s *Split) Measure(ctx context.Context, occlusion int, o faces.Options, nex
 		if err != nil || ctx.Err() != nil {
 			return score, cmp.Or(err, ctx.Err())
 		}
-		if m.Ranking[0].Person == truth {
-			score.Correct++
-		}
-		if m.Solve.Status != framework.Converged {
-			score.Unconverged++
-		}
+		score.add(m, truth)
 		if g.Images.MulTransVec(correlations, pixels); g.People[g.Person[floats.MaxIdx(correlations)]] == truth {
 			score.Nearest++
 		}
@@ -82,8 +84,23 @@ func (s *Split) Measure(ctx context.Context, occlusion int, o faces.Options, nex
 	return score, nil
 }
 
-// hide blackens a fraction of the image: a square or, if that would not fit, a band.
-func hide(pixels []float64, width int, fraction float64, r *rand.Rand) {
+func (s *Score) add(m *faces.Match, truth string) {
+	if m.Ambiguous() {
+		s.Ambiguous++
+	}
+	if m.Ranking[0].Person == truth {
+		s.Correct++
+	} else if !m.Ambiguous() {
+		s.WrongUnmarked++
+	}
+	if m.Solve.Status != framework.Converged {
+		s.Unconverged++
+	}
+}
+
+// hide covers a fraction of the image with the occluder, or with black if that is nil.
+// The cover is a square or, if that would not fit, a band.
+func hide(pixels []float64, width int, fraction float64, occluder *files.Image, r *rand.Rand) {
 	height, area := len(pixels)/width, fraction*float64(len(pixels))
 	w := min(int(math.Round(max(math.Sqrt(area), area/float64(height)))), width)
 	if w == 0 {
@@ -91,7 +108,16 @@ func hide(pixels []float64, width int, fraction float64, r *rand.Rand) {
 	}
 	h := min(int(math.Round(area/float64(w))), height)
 	left, top := r.IntN(width-w+1), r.IntN(height-h+1)
-	for y := top; y < top+h; y++ {
-		clear(pixels[y*width+left:][:w])
+	white := floats.Max(pixels)
+	for y := range h {
+		row := pixels[(top+y)*width+left:][:w]
+		if occluder == nil {
+			clear(row)
+			continue
+		}
+		source := occluder.Pix[y*occluder.Height/h*occluder.Width:]
+		for x := range row {
+			row[x] = white * source[x*occluder.Width/w]
+		}
 	}
 }

@@ -11,17 +11,26 @@ import (
 	"github.com/magma-opt/magma/cmd/internal/synthetic"
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/faces"
+	"github.com/magma-opt/magma/problems/files"
 )
 
 func TestHideCoversTheFraction(t *testing.T) {
 	for _, width := range []int{50, 100, 200} {
 		for _, fraction := range []float64{0, 0.1, 0.5, 0.99} {
 			pixels := linalg.Filled(10000, 1)
-			hide(pixels, width, fraction, rand.New(rand.NewPCG(1, 1)))
+			hide(pixels, width, fraction, nil, rand.New(rand.NewPCG(1, 1)))
 			if hidden := 1 - floats.Sum(pixels)/10000; math.Abs(hidden-fraction) > 0.011 {
 				t.Errorf("width %d: %v is hidden, want %v", width, hidden, fraction)
 			}
 		}
+	}
+}
+
+func TestHideShowsTheOccluder(t *testing.T) {
+	pixels := linalg.Filled(16, 8)
+	hide(pixels, 4, 0.99, &files.Image{Width: 2, Height: 2, Pix: []float64{0, 0.25, 0.5, 1}}, rand.New(rand.NewPCG(1, 1)))
+	if want := []float64{0, 0, 2, 2, 0, 0, 2, 2, 4, 4, 8, 8, 4, 4, 8, 8}; !slices.Equal(pixels, want) {
+		t.Errorf("got %v, want %v", pixels, want)
 	}
 }
 

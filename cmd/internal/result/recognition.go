@@ -17,6 +17,12 @@ type Probe struct {
 	Identity *string `json:"identity"`
 	// Rejected says that the concentration is under the threshold.
 	Rejected bool `json:"rejected"`
+	// Margin is the share of the runner-up's residual by which the least is less, and
+	// Ambiguous says that it is narrow.
+	Margin    Number `json:"margin"`
+	Ambiguous bool   `json:"ambiguous"`
+	// Hidden is the share of the pixels that were left out as occluded.
+	Hidden Number `json:"hidden"`
 	// Ranking has the five people of least residual, and Residuals everyone.
 	Ranking       []Candidate       `json:"ranking"`
 	Residuals     map[string]Number `json:"residuals"`
