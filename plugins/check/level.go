@@ -51,6 +51,9 @@ func checkLevel(ctx context.Context, subject string, l framework.Level) *suite {
 			p.run("prox", p.proxOptimality)
 		}
 		p.run("smoothing", p.smoothing)
+		if g, ok := l.Term().(framework.Mirrored); ok {
+			p.run("mirror step", func() error { return p.mirrorSteps(g) })
+		}
 		p.contracts()
 		p.run("certificate", p.certificate)
 		p.run("line search", p.search)

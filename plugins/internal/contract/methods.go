@@ -26,7 +26,7 @@ var (
 		reflect.TypeFor[framework.Structured](), reflect.TypeFor[framework.SparseHessian](), reflect.TypeFor[framework.HessianProduct](),
 		reflect.TypeFor[framework.Coarsener](), reflect.TypeFor[framework.Regression](), reflect.TypeFor[linear.Described](),
 	}
-	ofTerm   = []reflect.Type{reflect.TypeFor[framework.Smoothable](), reflect.TypeFor[terms.Separable]()}
+	ofTerm   = []reflect.Type{reflect.TypeFor[framework.Smoothable](), reflect.TypeFor[framework.Mirrored](), reflect.TypeFor[terms.Separable]()}
 	ofLoss   = []reflect.Type{reflect.TypeFor[linear.Responder](), reflect.TypeFor[linear.Receder](), reflect.TypeFor[linear.Sharp]()}
 	ofCoarse = []reflect.Type{
 		reflect.TypeFor[framework.Nester](), reflect.TypeFor[framework.Repeater](), reflect.TypeFor[framework.Metered](), reflect.TypeFor[framework.Smoothed](),

@@ -57,6 +57,7 @@ const (
 	Op_CURVATURE Op = 34 // level: number, mu -> number
 	Op_NEAR      Op = 35 // level: [x] -> term, whose penalty has the kinks and slopes of g near x
 	Op_CONJUGATE Op = 36 // level: [v] -> number, the most of v'x - g(x)
+	Op_MIRROR    Op = 37 // level: [z, gradient, result*], number, the step -> number, the divergence
 	Op_BUILD     Op = 40 // operator: structure, keep -> transfer
 	// transfer or error, to a Reply with a callback; or answer, to one with ask -> the call's Reply
 	Op_ANSWER          Op = 41
@@ -110,6 +111,7 @@ var (
 		34: "CURVATURE",
 		35: "NEAR",
 		36: "CONJUGATE",
+		37: "MIRROR",
 		40: "BUILD",
 		41: "ANSWER",
 		50: "MODEL",
@@ -159,6 +161,7 @@ var (
 		"CURVATURE":       34,
 		"NEAR":            35,
 		"CONJUGATE":       36,
+		"MIRROR":          37,
 		"BUILD":           40,
 		"ANSWER":          41,
 		"MODEL":           50,
@@ -2203,7 +2206,12 @@ type Term struct {
 	// An opaque term equals this, so a reader who knows the field need make no call.
 	Penalty *Penalty `protobuf:"bytes,11,opt,name=penalty,proto3" json:"penalty,omitempty"`
 	// An opaque term also answers NEAR and CONJUGATE.
-	Separable     bool `protobuf:"varint,12,opt,name=separable,proto3" json:"separable,omitempty"`
+	Separable bool `protobuf:"varint,12,opt,name=separable,proto3" json:"separable,omitempty"`
+	// An opaque term also answers MIRROR: it has a distance-generating function of its own.
+	Mirrored bool `protobuf:"varint,13,opt,name=mirrored,proto3" json:"mirrored,omitempty"`
+	// An opaque term is x >= 0 with a sum of 1, and its geometry is that of entropy. A reader
+	// who knows the field need make no call.
+	Simplex       bool `protobuf:"varint,14,opt,name=simplex,proto3" json:"simplex,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -2318,6 +2326,20 @@ func (x *Term) GetPenalty() *Penalty {
 func (x *Term) GetSeparable() bool {
 	if x != nil {
 		return x.Separable
+	}
+	return false
+}
+
+func (x *Term) GetMirrored() bool {
+	if x != nil {
+		return x.Mirrored
+	}
+	return false
+}
+
+func (x *Term) GetSimplex() bool {
+	if x != nil {
+		return x.Simplex
 	}
 	return false
 }
@@ -3300,7 +3322,7 @@ const file_magma_proto_rawDesc = "" +
 	"\aPOISSON\x10\x04\"Y\n" +
 	"\x06Matrix\x12%\n" +
 	"\x05dense\x18\x01 \x01(\v2\x0f.magma.v1.DenseR\x05dense\x12(\n" +
-	"\x06sparse\x18\x02 \x01(\v2\x10.magma.v1.SparseR\x06sparse\"\x9e\x04\n" +
+	"\x06sparse\x18\x02 \x01(\v2\x10.magma.v1.SparseR\x06sparse\"\xd4\x04\n" +
 	"\x04Term\x12'\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x13.magma.v1.Term.KindR\x04kind\x12\x0e\n" +
 	"\x02l1\x18\x02 \x01(\x01R\x02l1\x12\x0e\n" +
@@ -3317,7 +3339,9 @@ const file_magma_proto_rawDesc = "" +
 	"\bwithheld\x18\n" +
 	" \x01(\bR\bwithheld\x12+\n" +
 	"\apenalty\x18\v \x01(\v2\x11.magma.v1.PenaltyR\apenalty\x12\x1c\n" +
-	"\tseparable\x18\f \x01(\bR\tseparable\"e\n" +
+	"\tseparable\x18\f \x01(\bR\tseparable\x12\x1a\n" +
+	"\bmirrored\x18\r \x01(\bR\bmirrored\x12\x18\n" +
+	"\asimplex\x18\x0e \x01(\bR\asimplex\"e\n" +
 	"\x04Kind\x12\n" +
 	"\n" +
 	"\x06OPAQUE\x10\x00\x12\x06\n" +
@@ -3391,7 +3415,7 @@ const file_magma_proto_rawDesc = "" +
 	"iterations\x12\x18\n" +
 	"\amapping\x18\x02 \x01(\x01R\amapping\x12\x16\n" +
 	"\x06length\x18\x03 \x01(\x01R\x06length\x12\x1c\n" +
-	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xe7\x04\n" +
+	"\tunchanged\x18\x04 \x01(\bR\tunchanged*\xf3\x04\n" +
 	"\x02Op\x12\x12\n" +
 	"\x0eOP_UNSPECIFIED\x10\x00\x12\t\n" +
 	"\x05HELLO\x10\x01\x12\n" +
@@ -3425,7 +3449,9 @@ const file_magma_proto_rawDesc = "" +
 	"\bSMOOTHED\x10!\x12\r\n" +
 	"\tCURVATURE\x10\"\x12\b\n" +
 	"\x04NEAR\x10#\x12\r\n" +
-	"\tCONJUGATE\x10$\x12\t\n" +
+	"\tCONJUGATE\x10$\x12\n" +
+	"\n" +
+	"\x06MIRROR\x10%\x12\t\n" +
 	"\x05BUILD\x10(\x12\n" +
 	"\n" +
 	"\x06ANSWER\x10)\x12\t\n" +

@@ -36,33 +36,59 @@ func (l *Level) decodeTerm(d *wire.Decoder, m *pb.Term) framework.Term {
 		return g
 	}
 	t := &term{level: l, withheld: m.GetWithheld()}
-	switch {
-	case m.GetSmoothable() && m.GetSeparable():
-		return smoothableAndSeparable{t, smoothing{t}, separation{t}}
-	case m.GetSmoothable():
-		return smoothable{t, smoothing{t}}
-	case m.GetSeparable():
-		return separable{t, separation{t}}
+	return t.with(offers{smoothing: m.GetSmoothable(), separation: m.GetSeparable(), mirroring: m.GetMirrored()})
+}
+
+// offers names the optional methods of a term.
+type offers struct{ smoothing, separation, mirroring bool }
+
+// with gives t just the optional methods of its original, since a term has no way to decline.
+func (t *term) with(o offers) framework.Term {
+	smooth, separate, mirror := smoothing{t}, separation{t}, mirroring{t}
+	switch o {
+	case offers{smoothing: true}:
+		return struct {
+			*term
+			smoothing
+		}{t, smooth}
+	case offers{separation: true}:
+		return struct {
+			*term
+			separation
+		}{t, separate}
+	case offers{mirroring: true}:
+		return struct {
+			*term
+			mirroring
+		}{t, mirror}
+	case offers{smoothing: true, separation: true}:
+		return struct {
+			*term
+			smoothing
+			separation
+		}{t, smooth, separate}
+	case offers{smoothing: true, mirroring: true}:
+		return struct {
+			*term
+			smoothing
+			mirroring
+		}{t, smooth, mirror}
+	case offers{separation: true, mirroring: true}:
+		return struct {
+			*term
+			separation
+			mirroring
+		}{t, separate, mirror}
+	case offers{smoothing: true, separation: true, mirroring: true}:
+		return struct {
+			*term
+			smoothing
+			separation
+			mirroring
+		}{t, smooth, separate, mirror}
 	}
 	return t
 }
-
-// A term has just the optional methods of its original, since it has no way to decline.
-type (
-	smoothable struct {
-		*term
-		smoothing
-	}
-	separable struct {
-		*term
-		separation
-	}
-	smoothableAndSeparable struct {
-		*term
-		smoothing
-		separation
-	}
-)
 
 // term is the g of a level, computed by the peer.
 type term struct {
@@ -137,4 +163,11 @@ func (s separation) Near(x []float64) (p terms.Penalty) {
 
 func (s separation) Conjugate(v []float64) float64 {
 	return s.of.level.number(&pb.Call{Op: pb.Op_CONJUGATE}, In(v))
+}
+
+// mirroring is the method of a framework.Mirrored.
+type mirroring struct{ of *term }
+
+func (m mirroring) Mirror(dst, z, grad []float64, step float64) float64 {
+	return m.of.level.number(&pb.Call{Op: pb.Op_MIRROR, Number: step}, In(z), In(grad), Out(dst))
 }

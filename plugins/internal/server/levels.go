@@ -53,6 +53,8 @@ func (c *request) onLevel() error {
 		return onTerm(c, func(g terms.Separable) { r.Term = &pb.Term{Penalty: c.codec.Penalty(g.Near(v[0]))} })
 	case pb.Op_CONJUGATE:
 		return onTerm(c, func(g terms.Separable) { r.Number = g.Conjugate(v[0]) })
+	case pb.Op_MIRROR:
+		return onTerm(c, func(g framework.Mirrored) { r.Number = g.Mirror(v[2], v[0], v[1], c.Number) })
 
 	case pb.Op_HESSIAN:
 		return do(c, c.hessian)

@@ -16,7 +16,8 @@ const SmallTerm = 1 << 14
 func (c Codec) Term(g framework.Term, limit int) *pb.Term {
 	_, smoothable := g.(framework.Smoothable)
 	_, separable := g.(terms.Separable)
-	opaque := &pb.Term{Smoothable: smoothable, Separable: separable}
+	_, mirrored := g.(framework.Mirrored)
+	opaque := &pb.Term{Smoothable: smoothable, Separable: separable, Mirrored: mirrored}
 	fits := func(entries int) bool {
 		opaque.Withheld = limit > 0 && entries > limit
 		return !opaque.Withheld
@@ -28,6 +29,8 @@ func (c Codec) Term(g framework.Term, limit int) *pb.Term {
 		return &pb.Term{Kind: pb.Term_ELASTIC_NET, L1: g.L1, L2: g.L2}
 	case terms.NonNegative:
 		return &pb.Term{Kind: pb.Term_NON_NEGATIVE}
+	case terms.Simplex:
+		opaque.Simplex = true // A new kind would be refused by a host that is older.
 	case terms.WeightedL1:
 		if fits(len(g.Weights)) {
 			return &pb.Term{Kind: pb.Term_WEIGHTED_L1, Weights: Put(c, g.Weights)}
@@ -70,6 +73,9 @@ func (d *Decoder) Term(m *pb.Term, dim int) framework.Term {
 	}
 	switch m.GetKind() {
 	case pb.Term_OPAQUE:
+		if m.GetSimplex() {
+			return terms.Simplex{}
+		}
 		if m.GetPenalty() != nil {
 			return d.Penalty(m.Penalty, dim)
 		}

@@ -22,11 +22,11 @@ from .level import Certificate, Level, LinearModel, Quadratic
 from .losses import Huber, Logistic, Loss, Poisson, Squares
 from .parts import Coarse, CoarseModel, CoarseSolver, Details, Operator, Problem, Recipe, Smoother
 from .structure import Matrix, Sparse, Structure, Transfer, Uses, Vector
-from .terms import Penalty, Term
+from .terms import Penalty, Simplex, Term
 
 __all__ = [
     "Certificate", "Coarse", "CoarseModel", "CoarseSolver", "Coarsest", "Details", "Ending", "Huber", "Level",
     "LinearModel", "Logistic", "Loss", "Matrix", "Operator", "Penalty", "Poisson", "Problem", "Quadratic", "Recipe",
-    "Refusal", "Skip", "Smoother", "Sparse", "Squares", "Structure", "Term", "Transfer", "Unsupported", "Uses",
-    "Vector", "serve",
+    "Refusal", "Simplex", "Skip", "Smoother", "Sparse", "Squares", "Structure", "Term", "Transfer", "Unsupported",
+    "Uses", "Vector", "serve",
 ]

@@ -13,7 +13,7 @@ from .level import LinearModel
 from .losses import Huber, Logistic, Loss, Poisson, Squares
 from .parts import Details
 from .structure import Matrix, Sparse, Structure, Transfer, Uses, Vector
-from .terms import Penalty, Term
+from .terms import Penalty, Simplex, Term
 
 STOCK_LOSSES: dict[type[Loss], pb.Linear.Loss] = {
     Squares: pb.Linear.SQUARES, Huber: pb.Linear.HUBER, Logistic: pb.Linear.LOGISTIC, Poisson: pb.Linear.POISSON,
@@ -133,7 +133,8 @@ def term(memory: Memory, g: Term, dim: int) -> pb.Term:
     if type(g) is not Penalty:
         separable = overrides(g, Term, "near") and overrides(g, Term, "conjugate")
         smoothable = overrides(g, Term, "smoothed") and overrides(g, Term, "curvature")
-        return pb.Term(kind=pb.Term.OPAQUE, separable=separable, smoothable=smoothable)
+        return pb.Term(kind=pb.Term.OPAQUE, separable=separable, smoothable=smoothable,
+                       mirrored=overrides(g, Term, "mirror"), simplex=type(g) is Simplex)
     used = _in_use(g)
     if used <= {"l1"} and np.ndim(g.l1) == 0:
         g.validate(dim)

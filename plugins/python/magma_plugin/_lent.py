@@ -14,7 +14,7 @@ from .level import Certificate, Level, LinearModel, Quadratic
 from .losses import Huber, Loss
 from .parts import Operator
 from .structure import Indices, Matrix, Sparse, Structure, Transfer, Uses, Vector
-from .terms import Penalty, Term
+from .terms import Penalty, Simplex, Term
 
 
 @dataclass
@@ -96,6 +96,8 @@ class LentLevel(Level):
     @cached_property
     def term(self) -> Term:  # type: ignore[override]
         g = self.question(pb.TERM).send().reply.term
+        if g.simplex:
+            return Simplex()
         return decode.stock_term(self.host.memory, g, self.dim) or LentTerm(self)
 
     @cached_property
@@ -203,6 +205,10 @@ class LentTerm(Term):
 
     def curvature(self, mu: float) -> float:
         return self.level.question(pb.CURVATURE, number=mu).send().reply.number
+
+    def mirror(self, z: Vector, gradient: Vector, step: float) -> tuple[Vector, float]:
+        answered = self.level.question(pb.MIRROR, z, gradient, number=step).wanting(len(z)).send()
+        return answered.outputs[0], answered.reply.number
 
 
 @dataclass

@@ -140,6 +140,13 @@ def _conjugate(r: Request, level: Level) -> None:
     r.reply.number = real_number("the term's conjugate", level.term.conjugate(r.input(0)))
 
 
+def _mirror(r: Request, level: Level) -> None:
+    result = level.term.mirror(r.input(0), r.input(1), r.call.number)
+    check_tuple("mirror", result, "point", "divergence")
+    r.output(2, "the point from mirror", result[0])
+    r.reply.number = real_number("the divergence from mirror", result[1])
+
+
 def _quadratic(r: Request, level: Level) -> None:
     data = level.quadratic()
     if data is None:
@@ -183,6 +190,6 @@ ANSWERS: dict[int, Callable[[Request, Level], None]] = {
     pb.EVAL: _evaluate, pb.LIPSCHITZ: _lipschitz, pb.CERTIFY: _certify, pb.CONFIRM: _confirm, pb.SEARCH: _search,
     pb.DIFFERENCE: _difference, pb.STRUCTURE: _structure, pb.HESSIAN: _hessian, pb.HESSIAN_PRODUCT: _hessian_product,
     pb.TERM: _term, pb.VALUE: _term_value, pb.PROX: _prox, pb.SMOOTHED: _smoothed, pb.CURVATURE: _curvature,
-    pb.NEAR: _near, pb.CONJUGATE: _conjugate, pb.QUADRATIC: _quadratic,
+    pb.NEAR: _near, pb.CONJUGATE: _conjugate, pb.MIRROR: _mirror, pb.QUADRATIC: _quadratic,
     pb.MULTIPLY: _multiply, pb.COLUMNS: _columns, pb.LOSS: _loss, pb.LOSS_CONJUGATE: _loss_conjugate,
 }

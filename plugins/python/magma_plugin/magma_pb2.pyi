@@ -36,6 +36,7 @@ LIPSCHITZ: Op
 LOAD: Op
 LOSS: Op
 LOSS_CONJUGATE: Op
+MIRROR: Op
 MODEL: Op
 MULTIPLY: Op
 NEAR: Op
@@ -528,7 +529,7 @@ class Structure(_message.Message):
     def __init__(self, size: _Optional[int] = ..., grid: _Optional[_Iterable[int]] = ..., graph: _Optional[_Union[Sparse, _Mapping]] = ..., sketch: _Optional[_Union[Dense, _Mapping]] = ..., scores: _Optional[_Union[Array, _Mapping]] = ..., target: _Optional[int] = ..., unknowns: _Optional[_Union[Unknowns, _Mapping]] = ..., slow: bool = ...) -> None: ...
 
 class Term(_message.Message):
-    __slots__ = ["group_members", "group_sizes", "kind", "l1", "l2", "lower", "penalty", "separable", "smoothable", "upper", "weights", "withheld"]
+    __slots__ = ["group_members", "group_sizes", "kind", "l1", "l2", "lower", "mirrored", "penalty", "separable", "simplex", "smoothable", "upper", "weights", "withheld"]
     class Kind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
         __slots__ = []
     BOX: Term.Kind
@@ -541,10 +542,12 @@ class Term(_message.Message):
     L1_FIELD_NUMBER: _ClassVar[int]
     L2_FIELD_NUMBER: _ClassVar[int]
     LOWER_FIELD_NUMBER: _ClassVar[int]
+    MIRRORED_FIELD_NUMBER: _ClassVar[int]
     NON_NEGATIVE: Term.Kind
     OPAQUE: Term.Kind
     PENALTY_FIELD_NUMBER: _ClassVar[int]
     SEPARABLE_FIELD_NUMBER: _ClassVar[int]
+    SIMPLEX_FIELD_NUMBER: _ClassVar[int]
     SMOOTHABLE_FIELD_NUMBER: _ClassVar[int]
     UPPER_FIELD_NUMBER: _ClassVar[int]
     WEIGHTED_L1: Term.Kind
@@ -556,13 +559,15 @@ class Term(_message.Message):
     l1: float
     l2: float
     lower: Array
+    mirrored: bool
     penalty: Penalty
     separable: bool
+    simplex: bool
     smoothable: bool
     upper: Array
     weights: Array
     withheld: bool
-    def __init__(self, kind: _Optional[_Union[Term.Kind, str]] = ..., l1: _Optional[float] = ..., l2: _Optional[float] = ..., weights: _Optional[_Union[Array, _Mapping]] = ..., lower: _Optional[_Union[Array, _Mapping]] = ..., upper: _Optional[_Union[Array, _Mapping]] = ..., group_sizes: _Optional[_Union[Array, _Mapping]] = ..., group_members: _Optional[_Union[Array, _Mapping]] = ..., smoothable: bool = ..., withheld: bool = ..., penalty: _Optional[_Union[Penalty, _Mapping]] = ..., separable: bool = ...) -> None: ...
+    def __init__(self, kind: _Optional[_Union[Term.Kind, str]] = ..., l1: _Optional[float] = ..., l2: _Optional[float] = ..., weights: _Optional[_Union[Array, _Mapping]] = ..., lower: _Optional[_Union[Array, _Mapping]] = ..., upper: _Optional[_Union[Array, _Mapping]] = ..., group_sizes: _Optional[_Union[Array, _Mapping]] = ..., group_members: _Optional[_Union[Array, _Mapping]] = ..., smoothable: bool = ..., withheld: bool = ..., penalty: _Optional[_Union[Penalty, _Mapping]] = ..., separable: bool = ..., mirrored: bool = ..., simplex: bool = ...) -> None: ...
 
 class Transfer(_message.Message):
     __slots__ = ["grid", "p", "sigma", "unknowns"]

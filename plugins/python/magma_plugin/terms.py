@@ -43,10 +43,45 @@ class Term:
         """Return a Lipschitz constant of that gradient."""
         raise Unsupported
 
+    # Without this, mirror steps are Euclidean.
+
+    def mirror(self, z: Vector, gradient: Vector, step: float) -> tuple[Vector, float]:
+        """Return the minimiser u of step (gradient'u + g(u)) + V(z, u), and V(z, u), for a Bregman divergence V."""
+        raise Unsupported
+
+
+class Simplex(Term):
+    """The constraint that x >= 0 and sums to 1, with mirror steps by entropy. It goes to magma as data."""
+
+    # Rounding may take the sum this far from 1.
+    _SUM_SLACK = 1e-13
+    # A mirror step multiplies each weight, so one that reached 0 could never return.
+    _LEAST_WEIGHT = 1e-30
+
+    def value(self, x: Vector) -> float:
+        return 0.0 if np.all(x >= 0) and abs(np.sum(x) - 1) <= self._SUM_SLACK else np.inf
+
+    def prox(self, v: Vector, step: float) -> Vector:
+        lowered = v - np.max(v)  # A large common part would cost digits.
+        sums = np.cumsum(np.sort(lowered)[::-1])
+        level = np.max((sums - 1) / np.arange(1, len(v) + 1))
+        x: Vector = np.maximum(lowered - level, 0)
+        return x / np.sum(x)
+
+    def mirror(self, z: Vector, gradient: Vector, step: float) -> tuple[Vector, float]:
+        start = np.maximum(z, self._LEAST_WEIGHT)
+        exponent = step * (np.min(gradient) - gradient)
+        unscaled = start * np.exp(exponent)
+        total = np.sum(unscaled)
+        log_ratio = exponent - np.log(total)
+        u = unscaled / total
+        # No term of this sum is negative, so that of a short step keeps its digits.
+        return u, float(np.sum(u * log_ratio - start * np.expm1(log_ratio)))
+
 
 @dataclass(eq=False)
 class Penalty(Term):
-    """Every stock term. With u = x - center, it is
+    """Every stock term but Simplex. With u = x - center, it is
 
         the sum of l1 |u| + l2 u^2 / 2 + slope u, for lower <= x <= upper,
 

@@ -81,6 +81,20 @@ class OwnL1(magma.Term):
         return 0.0 if abs(v).max() <= 0.1 else np.inf
 
 
+class Needle(magma.Problem):
+    """least squares on the simplex, where the first of many like columns fits exactly"""
+    dim = 1000
+    own: bool = False
+
+    def load(self):
+        self.a = np.vstack([np.cos(np.outer([1, 2, 3], np.arange(self.dim))), np.eye(1, self.dim)])
+        self.term = type("Own", (magma.Simplex,), {})() if self.own else magma.Simplex()
+
+    def evaluate(self, x):
+        r = self.a @ x - self.a[:, 0]
+        return 1 + r @ r / 2, self.a.T @ r
+
+
 class Typed(magma.Problem):
     """reports its parameters"""
     count: int = 3
@@ -249,5 +263,6 @@ class Descent(magma.CoarseSolver):
 
 
 magma.serve(
-    {"py-chain": Chain, "typed": Typed, "model": Model, "obstacle": Obstacle, "penalised": Penalised, "idle": Idle},
+    {"py-chain": Chain, "typed": Typed, "model": Model, "obstacle": Obstacle, "penalised": Penalised, "idle": Idle,
+     "needle": Needle},
     {"subsets": Subsets, "stiff": Stiff, "jacobi": Jacobi, "descent": Descent})
