@@ -44,11 +44,12 @@ func asUser(t *testing.T, script string) []byte {
 
 // TestAuthorsPages follows each page: it runs the commands of the console blocks,
 // saves a block with file=NAME, and lets one with func=NAME replace main in that file.
+// The output blocks must then show what was printed.
 func TestAuthorsPages(t *testing.T) {
-	for _, page := range []string{"write-a-problem.md", "operators.md", "coarse-models.md", "library.md", "python.md"} {
+	for _, page := range []string{"write-a-problem.md", "operators.md", "coarse-models.md", "library.md", "python.md", "tutorial.md", "../README.md"} {
 		t.Run(page, func(t *testing.T) {
 			t.Parallel()
-			var script strings.Builder
+			var script, shown strings.Builder
 			if page == "python.md" {
 				needPython(t)
 				script.WriteString(`export PYTHONPATH="$MAGMA/plugins/python"` + "\n")
@@ -61,13 +62,17 @@ func TestAuthorsPages(t *testing.T) {
 					fmt.Fprintf(&script, "sed '/^func main/,/^}/d' %s > edited\ncat edited - > %[1]s <<'END'\n%sEND\n", file, body)
 				case language == "console":
 					script.WriteString(strings.ReplaceAll("\n"+body, "\n$ ", "\n"))
+				case language == "output":
+					shown.WriteString(body)
 				case language == "go":
 					t.Errorf("this code is not compiled:\n%s", body)
 				}
 			}
-			if out := asUser(t, script.String()+`test -z "$(gofmt -l .)"`); !strings.Contains(string(out), "converged") {
+			out := string(asUser(t, script.String()+`test -z "$(gofmt -l .)"`))
+			if !strings.Contains(out, "converged") {
 				t.Errorf("nothing was solved:\n%s", out)
 			}
+			wantShown(t, shown.String(), out)
 		})
 	}
 }

@@ -22,7 +22,7 @@ func newPluginCommand(a *app) *cobra.Command {
 		ValidArgs: scaffold.Kinds,
 	}
 	dir := cmd.Flags().String("dir", "", "the `folder` to write to; no file in it is replaced (default: NAME)")
-	sdk := cmd.Flags().String("sdk", "", "the `checkout` of magma to build against (default: the one around here, or that magma was built from)")
+	sdk := cmd.Flags().String("sdk", "", "the `folder` of magma's source to build against (default: the checkout around here, or the source that came with magma)")
 	language := scaffold.Go
 	oneOf(cmd, cmd.Flags(), &language, "language", "what to write it in", scaffold.Go, scaffold.Python)
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {

@@ -23,8 +23,15 @@ func versionCommand(*app) *cobra.Command {
 	}
 }
 
-// version is what the Go tool stamped: a tag, or the time and hash of a commit.
+// release is the version of a package, which .ci/package has the linker set.
+var release string
+
+// version names the build. Outside a package it is what the Go tool stamped: a tag, or
+// the time and hash of a commit.
 func version() string {
+	if release != "" {
+		return release
+	}
 	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
 		return info.Main.Version
 	}

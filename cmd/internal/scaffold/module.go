@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 )
 
 const modulePath = "github.com/magma-opt/magma"
@@ -17,9 +18,9 @@ var (
 	requireLine = regexp.MustCompile(`(?m)^(?:require |\t)(\S+ v\S+)(?: // indirect)?\r?$`)
 )
 
-// FindSDK returns the absolute path of a checkout of magma: the one given or,
-// if that is empty, the one around the working directory, around this
-// executable, or that it was built from.
+// FindSDK returns the absolute path of magma's source: the one given or, if that is
+// empty, the checkout around the working directory, the copy that was packaged with this
+// executable, the checkout around it, or the one that it was built from.
 func FindSDK(given string) (string, error) {
 	if given != "" {
 		if !isCheckout(given) {
@@ -30,7 +31,16 @@ func FindSDK(given string) (string, error) {
 	working, _ := os.Getwd()
 	executable, _ := os.Executable()
 	_, source, _, _ := runtime.Caller(0)
-	return search(working, executable, source)
+	return search(slices.Concat([]string{working}, packaged(executable), []string{executable, source})...)
+}
+
+// packaged returns where an archive and a system's package put the source of an executable.
+func packaged(executable string) []string {
+	if target, err := filepath.EvalSymlinks(executable); err == nil {
+		executable = target
+	}
+	dir := filepath.Dir(executable)
+	return []string{filepath.Join(dir, "sdk"), filepath.Join(dir, "..", "share", "magma", "sdk")}
 }
 
 // search returns the first checkout that holds one of the paths.
@@ -42,7 +52,7 @@ func search(paths ...string) (string, error) {
 			}
 		}
 	}
-	return "", errors.New("a plugin builds against magma's source, and no checkout was found; name one with --sdk CHECKOUT")
+	return "", errors.New("a plugin builds against magma's source, which was not found; give --sdk a checkout, or the folder sdk of an archive")
 }
 
 func isCheckout(dir string) bool {

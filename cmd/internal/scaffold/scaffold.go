@@ -55,7 +55,7 @@ func (p Plugin) Commands() []string {
 	const torsion = "boxqp --example torsion --grid 63x63"
 	prepare := []string{"go test", "go build -o magma-plugin-" + p.Name + " ."}
 	if p.Language == Python {
-		prepare = []string{"python3 -m pip install " + quoted(filepath.Join(cmp.Or(p.SDK, "MAGMA_SOURCE"), "plugins", "python")) + "  # once"}
+		prepare = []string{"python3 -m pip install " + quoted(filepath.Join(cmp.Or(p.SDK, "MAGMA_SOURCE"), "plugins", "python")) + "  # unless python3 has magma_plugin"}
 	}
 	return append(prepare,
 		`export MAGMA_PLUGIN_PATH="$PWD"`,
