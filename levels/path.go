@@ -88,7 +88,7 @@ const (
 	firstBatch, largestBatch, batchRoom = 6, 24, 1 << 22
 )
 
-// start begins at the point nearest 0, on small unless that is nil.
+// start begins where the level was last, on small unless that is nil.
 func (p *Path) start(ctx context.Context, small *compressed) error {
 	p.on, p.small, p.batch, p.calls = p.Level, small, firstBatch, 1
 	if small != nil {
@@ -101,8 +101,14 @@ func (p *Path) start(ctx context.Context, small *compressed) error {
 	n := p.on.Dim()
 	p.support, p.trials, p.earlier = *coarse.(*supportModel), nil, nil
 	p.gradient, p.x, p.xH = make([]float64, n), make([]float64, n), make([]float64, n)
-	p.on.Term().Prox(p.support.point, p.support.point, math.SmallestNonzeroFloat32)
-	p.on.Eval(p.gradient, p.support.point)
+	// No l1 solution needs more columns than A has rows.
+	if last := p.Level.Point(); linalg.Nonzeros(last) <= len(p.Level.Linear().B) {
+		copy(p.support.point, last)
+	}
+	if math.IsInf(p.on.Term().Value(p.support.point), 1) {
+		p.on.Term().Prox(p.support.point, p.support.point, math.SmallestNonzeroFloat32)
+	}
+	p.on.Leading(p.gradient, p.support.point)
 	p.solve, err = p.Solver.SolveOn(coarse.Level())
 	return err
 }
@@ -115,7 +121,8 @@ func (p *Path) try(ctx context.Context, k int) ([]trial, error) {
 		p.trials = append(p.trials, trial{gradient: make([]float64, n)})
 	}
 	var xH []float64
-	var slopes, gradients [][]float64
+	var fits []*linear.Fit
+	var gradients [][]float64
 	for i := range count {
 		err := p.on.SetTerm(p.Term(k + i))
 		if err == nil && i == 0 {
@@ -133,9 +140,9 @@ func (p *Path) try(ctx context.Context, k int) ([]trial, error) {
 		t := &p.trials[i]
 		t.xH = append(t.xH[:0], xH...)
 		t.fit.At(&s.coarse.model, xH)
-		slopes, gradients = append(slopes, t.fit.Slope), append(gradients, t.gradient)
+		fits, gradients = append(fits, &t.fit), append(gradients, t.gradient)
 	}
-	linalg.MulTransVecs(gradients, m.A, slopes)
+	m.LeadingEach(gradients, fits, s.index)
 	return p.trials[:count], ctx.Err()
 }
 
@@ -146,6 +153,9 @@ func (p *Path) choose(ctx context.Context, terms int) ([]float64, error) {
 	copy(s.scores, p.gradient)
 	for j, before := range p.earlier {
 		now := p.gradient[j]
+		if before == 0 || now == 0 {
+			continue // It may have been left out: see linear.Model.Leading.
+		}
 		if ahead := now + (now-before)*float64(terms-1)/2; math.Abs(ahead) > math.Abs(now) {
 			s.scores[j] = ahead
 		}

@@ -160,14 +160,20 @@ func (s *supportModel) isWorthStarting(m *linear.Model, x []float64) bool {
 	return s.fine.Eval(nil, x)+s.fine.Term().Value(x) < s.fit.Value+m.Term.Value(s.point)
 }
 
-// measureGradient sets s.scores to the gradient at the point.
+// measureGradient sets s.scores to the gradient at the point, or to its leading entries.
+// Where the level can be asked, it has them from its certificate.
 func (s *supportModel) measureGradient(m *linear.Model) {
-	if _, isSharp := m.Loss.(linear.Sharp); !isSharp && m.Complete == nil {
-		s.fine.Eval(s.scores, s.point) // The level has it from its certificate.
-		return
+	_, isSharp := m.Loss.(linear.Sharp)
+	level, leads := s.fine.(interface{ Leading(grad, x []float64) })
+	switch {
+	case isSharp || m.Complete != nil:
+		s.fit.At(m, s.point)
+		m.Leading(s.scores, &s.fit, s.point)
+	case leads:
+		level.Leading(s.scores, s.point)
+	default:
+		s.fine.Eval(s.scores, s.point)
 	}
-	s.fit.At(m, s.point)
-	m.A.MulTransVec(s.scores, s.fit.Slope)
 }
 
 // unweighted is a score that only a column without a penalty has.

@@ -31,9 +31,19 @@ func WeightedGram(dst [][]float64, a Matrix, weights []float64, from int) {
 	}
 }
 
+// ownGram is a matrix of one's own that has a Gram matrix without giving out its columns.
+type ownGram interface {
+	WeightedGram(dst [][]float64, weights, shift, scale []float64, from int)
+}
+
 // lowerGram fills dst[j][k] for j >= from and k <= j.
 func lowerGram(dst [][]float64, a Matrix, weights []float64, from int) {
-	l := peel(a).stored()
+	l := peel(a)
+	if own, ok := l.raw.(ownGram); ok {
+		own.WeightedGram(dst, weights, l.shift, l.scale, from)
+		return
+	}
+	l = l.stored()
 	switch raw := l.raw.(type) {
 	case *Sparse:
 		if !l.correctedGram(dst, weights, from, func() { l.sparseGram(dst, weights, from) }) {

@@ -11,6 +11,14 @@ import (
 // Matrix is a *Dense, a *Bytes, a *Sparse, a view of one, or a type of your own,
 // which FromProducts can complete. It never changes its entries, and is safe for
 // concurrent use.
+//
+// A type of your own may be a [Summarizer] or a [Sifter]. It may also have any of
+// these methods, which the functions of the same names then call:
+//
+//	Residual(grad, r, x []float64)
+//	MulTransVecs(dst, v [][]float64)
+//	// It sets dst[j][k] for j >= from and k <= j. The shift and the scale are those of Center, or nil.
+//	WeightedGram(dst [][]float64, weights, shift, scale []float64, from int)
 type Matrix interface {
 	mat.Matrix
 	// MulVec sets dst = A x, skipping the zeros of x where the storage allows.
@@ -41,6 +49,10 @@ func Kernels() string { return kernel.Name() }
 // Residual adds A x to r and then sets grad = A' r. A matrix stored by rows
 // is read once for both.
 func Residual(grad, r []float64, a Matrix, x []float64) {
+	if own, ok := a.(interface{ Residual(grad, r, x []float64) }); ok {
+		own.Residual(grad, r, x)
+		return
+	}
 	if fused, ok := a.(interface {
 		fuse(grad, r, x []float64) bool
 	}); ok && fused.fuse(grad, r, x) {

@@ -9,8 +9,14 @@ import (
 // MulTransVecs sets each dst[k] to A' v[k]. A dense matrix is read once for all of them.
 func MulTransVecs(dst [][]float64, a Matrix, v [][]float64) {
 	l := peel(a)
-	several, ok := l.raw.(interface{ mulTransVecs(dst, v [][]float64) })
-	if !ok || l.index != nil || len(v) < 2 {
+	var several func(dst, v [][]float64)
+	switch raw := l.raw.(type) {
+	case interface{ mulTransVecs(dst, v [][]float64) }:
+		several = raw.mulTransVecs
+	case interface{ MulTransVecs(dst, v [][]float64) }:
+		several = raw.MulTransVecs
+	}
+	if several == nil || l.index != nil || len(v) < 2 {
 		for k := range v {
 			a.MulTransVec(dst[k], v[k])
 		}
@@ -20,7 +26,7 @@ func MulTransVecs(dst [][]float64, a Matrix, v [][]float64) {
 		checkShape(a, len(v[k]), len(dst[k]))
 		clear(dst[k])
 	}
-	several.mulTransVecs(dst, v)
+	several(dst, v)
 	for k := 0; l.shift != nil && k < len(v); k++ {
 		Axpy(dst[k], -floats.Sum(v[k]), l.shift)
 		floats.Mul(dst[k], l.scale)

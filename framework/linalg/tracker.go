@@ -19,6 +19,8 @@ type Tracker struct {
 	// The vector is r + offset times the weights, and its entries add up to total.
 	r             []float64
 	offset, total float64
+
+	byGram *gramTracker // stands in for all of the above, unless it is nil
 }
 
 type columnOps interface {
@@ -33,7 +35,11 @@ func NewTracker(a Matrix) *Tracker { return NewWeightedTracker(a, nil) }
 // NewWeightedTracker returns a Tracker whose Add also multiplies each row by its
 // weight, so that Dot follows the gradient of a weighted sum of squares.
 func NewWeightedTracker(a Matrix, weights []float64) *Tracker {
-	l := peel(a).stored()
+	l := peel(a)
+	if _, ok := l.raw.(ownGram); ok {
+		return &Tracker{byGram: newGramTracker(a, weights)}
+	}
+	l = l.stored()
 	if _, sparse := l.raw.(*Sparse); !sparse {
 		l.raw, l.index = l.raw.SelectColumns(l.places()), nil
 	}
@@ -46,11 +52,20 @@ func NewWeightedTracker(a Matrix, weights []float64) *Tracker {
 }
 
 // Follow makes r the vector. Its entries are out of date until Flush.
-func (t *Tracker) Follow(r []float64) { t.r, t.offset, t.total = r, 0, floats.Sum(r) }
+func (t *Tracker) Follow(r []float64) {
+	if t.byGram != nil {
+		t.byGram.follow(r)
+		return
+	}
+	t.r, t.offset, t.total = r, 0, floats.Sum(r)
+}
 
 // Flush brings the slice given to Follow up to date.
 func (t *Tracker) Flush() {
 	switch {
+	case t.byGram != nil:
+		t.byGram.flush()
+		return
 	case t.offset == 0:
 		return
 	case t.weights == nil:
@@ -63,6 +78,9 @@ func (t *Tracker) Flush() {
 
 // Dot returns the inner product of column j and the vector.
 func (t *Tracker) Dot(j int) float64 {
+	if t.byGram != nil {
+		return t.byGram.dots[j]
+	}
 	l := &t.view
 	dot := t.raw.dotColumn(l.place(j), t.r)
 	if l.shift != nil {
@@ -73,6 +91,10 @@ func (t *Tracker) Dot(j int) float64 {
 
 // Add adds factor times column j to the vector.
 func (t *Tracker) Add(factor float64, j int) {
+	if t.byGram != nil {
+		t.byGram.add(factor, j)
+		return
+	}
 	l := &t.view
 	if l.shift != nil {
 		factor *= l.scale[j]

@@ -24,6 +24,7 @@ type Fit struct {
 	pass      pass
 	curvature []float64
 	noise     float64 // the rounding error of Value
+	omitted   omitted // from the gradient that Leading has found
 
 	// The line that is being searched: Z + t q.
 	q []float64
@@ -45,6 +46,7 @@ func (f *Fit) At(m *Model, x []float64) {
 // Update brings the rest of the fit up to date with Z, which the caller has set.
 func (f *Fit) Update(m *Model) {
 	f.bind(m)
+	f.omitted = omitted{}
 	f.Slope, f.Curvature = linalg.Resize(f.Slope, len(f.Z)), m.Weights
 	if m.IsPlain() {
 		f.Value = linalg.Dot(floats.SubTo(f.Slope, f.Z, m.B), f.Slope) / 2

@@ -43,19 +43,19 @@ type dual struct {
 // Certify implements framework.Certifier with the relative duality gap. Its error
 // wraps framework.Unbounded if x shows that the problem has no minimum.
 func (l *Level) Certify(x []float64) (framework.Assessment, error) {
-	l.moveTo(x, true)
-	return l.certify(x, l.fit.Slope, l.gradient)
+	l.lead(x)
+	return l.certify(x, l.fit.Slope)
 }
 
 // CertifyBy is Certify with u in the place of the slope of the loss.
 func (l *Level) CertifyBy(x, u []float64) (framework.Assessment, error) {
 	l.moveTo(x, false)
-	l.isSloped = false
-	l.model.A.MulTransVec(l.gradient, u)
-	return l.certify(x, u, l.gradient)
+	l.omitted, l.isSloped = l.model.siftAt(l.gradient, u, x), false
+	return l.certify(x, u)
 }
 
-func (l *Level) certify(x, u, atu []float64) (framework.Assessment, error) {
+// certify takes A'u from l.gradient.
+func (l *Level) certify(x, u []float64) (framework.Assessment, error) {
 	f := l.fit.Value + l.term.Value(x)
 	p := l.model.Term.Near(x)
 	free := freeColumns(&p, x)
@@ -63,7 +63,7 @@ func (l *Level) certify(x, u, atu []float64) (framework.Assessment, error) {
 	if len(free) > 0 {
 		gap, size = l.projectedGap(&p, x, u, free, nil), max(math.Abs(f), l.exactFit())
 	} else {
-		gap, size = l.gap(&p, x, u, atu), math.Abs(f)
+		gap, size = l.gap(&p, x, u, l.gradient, l.omitted), math.Abs(f)
 	}
 	if l.isRoundingBound(&p, x, gap, f) {
 		gap = min(gap, l.polishedGap(&p, x, u))
@@ -136,7 +136,7 @@ func freeColumns(p *terms.Penalty, x []float64) (free []int) {
 // gap returns F - D at the remembered point x, given u and A'u. It is summed as the
 // gaps in Fenchel's inequality for the loss and for g, in which F's large terms have
 // cancelled. Where u is of no use, 0 takes its place.
-func (l *Level) gap(p *terms.Penalty, x, u, atu []float64) float64 {
+func (l *Level) gap(p *terms.Penalty, x, u, atu []float64, lacking omitted) float64 {
 	d := &l.dual
 	d.v = floats.ScaleTo(linalg.Resize(d.v, len(x)), -1, atu)
 	usable, norm := true, linalg.Norm(u)
@@ -144,6 +144,7 @@ func (l *Level) gap(p *terms.Penalty, x, u, atu []float64) float64 {
 		usable = usable && l.isRounding(j, atu[j], norm)
 		d.v[j] = 0
 	})
+	gauge = max(gauge, lacking.gauge(p))
 	scale := 0.0
 	if usable {
 		scale = 1 / max(1, gauge*(1+4*epsilon))

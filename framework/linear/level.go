@@ -22,7 +22,8 @@ type Level struct {
 	at       []float64 // nil before the first point
 	fit      Fit
 	gradient []float64
-	isSloped bool // gradient belongs to at
+	isSloped bool    // gradient belongs to at
+	omitted  omitted // from it
 
 	line        Line
 	step, trial []float64 // with an entry for each column
@@ -143,9 +144,13 @@ func (l *Level) Fit(x []float64) *Fit {
 	return &l.fit
 }
 
+// Point returns the last point that the level was asked about. It must not be changed.
+func (l *Level) Point() []float64 { return l.at }
+
 // Assume tells the level the fit and the gradient at x, which the caller has found in a
-// cheaper way. Its next calls at x then read no data.
+// cheaper way, such as by Model.Leading. Its next calls at x then read no data.
 func (l *Level) Assume(x []float64, fit *Fit, gradient []float64) {
+	l.omitted = fit.omitted
 	l.fit.Z, l.fit.Intercept = append(l.fit.Z[:0], fit.Z...), fit.Intercept
 	l.fit.Update(&l.model)
 	copy(l.gradient, gradient)
@@ -157,7 +162,7 @@ func (l *Level) moveTo(x []float64, sloped bool) {
 	m, fit := &l.model, &l.fit
 	known := l.at != nil && slices.Equal(x, l.at)
 	switch {
-	case known && (l.isSloped || !sloped):
+	case known && (!sloped || l.isSloped && !l.omitted.isAny()):
 		return
 	case sloped && m.IsPlain():
 		// A matrix stored by rows is read once for both products.
@@ -173,7 +178,7 @@ func (l *Level) moveTo(x []float64, sloped bool) {
 			m.A.MulTransVec(l.gradient, fit.Slope)
 		}
 	}
-	l.at, l.isSloped = append(l.at[:0], x...), sloped
+	l.at, l.isSloped, l.omitted = append(l.at[:0], x...), sloped, omitted{}
 }
 
 // lineFrom returns the line from x along d.

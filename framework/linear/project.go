@@ -151,8 +151,8 @@ func (l *Level) projectedGap(p *terms.Penalty, x, u []float64, columns []int, sl
 		return l.gapAt(0, x, u)
 	}
 	atu := make([]float64, len(x))
-	l.model.A.MulTransVec(atu, moved)
-	return l.gap(p, x, moved, atu)
+	lacking := l.model.siftAt(atu, moved, x)
+	return l.gap(p, x, moved, atu, lacking)
 }
 
 // keepInDomain undoes the move of each row that has crossed 0 to where the conjugate
