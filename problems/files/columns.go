@@ -7,6 +7,7 @@ import (
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/table"
+	"github.com/magma-opt/magma/problems/internal/huge"
 )
 
 // splitColumns does for a matrix without names what the parser does for a
@@ -69,7 +70,7 @@ func gather[T byte | float64](data []T, rows, cols int, order linalg.Order, kept
 	if order == linalg.ColMajor && kept[len(kept)-1]-kept[0] == len(kept)-1 {
 		return data[kept[0]*rows:][:len(kept)*rows]
 	}
-	dst := array.Make[T](rows * len(kept))[:0]
+	dst := huge.Make[T](rows * len(kept))[:0]
 	if order == linalg.ColMajor {
 		for _, j := range kept {
 			dst = append(dst, data[j*rows:][:rows]...)

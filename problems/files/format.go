@@ -42,6 +42,11 @@ type request struct {
 	labels int  // how many, if the vector is one of labels
 }
 
+var (
+	errEmptyFile  = errors.New("the file is empty")
+	errEmptyArray = errors.New("the array is empty")
+)
+
 // load reads spec. Only a vector may come back as a Response with no Matrix.
 func load(ctx context.Context, spec string, r request) (*array.Data, error) {
 	r.path, r.name = splitSpec(spec)
@@ -61,7 +66,7 @@ func load(ctx context.Context, spec string, r request) (*array.Data, error) {
 func (r *request) read(ctx context.Context, in *input) (*array.Data, error) {
 	switch {
 	case in.size == 0:
-		return nil, errors.New("the file is empty")
+		return nil, errEmptyFile
 	case in.starts(npy.Magic):
 		return r.single(func() (linalg.Matrix, error) { return npy.Read(in.content, in.size) })
 	case in.starts(parquet.Magic):
@@ -89,13 +94,22 @@ func (r *request) read(ctx context.Context, in *input) (*array.Data, error) {
 		return r.single(func() (linalg.Matrix, error) { return mtx.Read(ctx, source, r.AllowInf) })
 	case svmlight.Is(source.Head):
 		return r.readSvmlight(ctx, source)
-	// These could pass for tables, with their headers as numbers.
-	case hasSuffix(r.path, ".mtx", ".mtx.gz", ".mtx.bz2", ".mtx.xz", ".mtx.zst"):
-		return nil, errors.New("the file does not start with a %%MatrixMarket banner")
-	case hasSuffix(r.path, ".pbm", ".pgm", ".ppm", ".pnm"):
-		return nil, raster.ErrNotImage
+	}
+	if err := misnamed(r.path); err != nil {
+		return nil, err
 	}
 	return r.readTable(ctx, source)
+}
+
+// misnamed refuses text that is not what its name says. It could pass for a table, with its header as numbers.
+func misnamed(path string) error {
+	switch {
+	case hasSuffix(path, ".mtx", ".mtx.gz", ".mtx.bz2", ".mtx.xz", ".mtx.zst"):
+		return errors.New("the file does not start with a %%MatrixMarket banner")
+	case hasSuffix(path, ".pbm", ".pgm", ".ppm", ".pnm"):
+		return raster.ErrNotImage
+	}
+	return nil
 }
 
 // single reads a format that holds one matrix with no name.
@@ -195,7 +209,7 @@ func (r *request) finish(data *array.Data) error {
 
 func (r *request) checkValues(m linalg.Matrix) error {
 	if rows, cols := m.Dims(); rows == 0 || cols == 0 {
-		return errors.New("the array is empty")
+		return errEmptyArray
 	}
 	if _, ok := m.(*linalg.Bytes); ok {
 		return nil
@@ -217,7 +231,11 @@ func (r *request) checkValues(m linalg.Matrix) error {
 			i, j = k%rows, k/rows
 		}
 	}
-	return fmt.Errorf("row %d, column %d (counting from 1): %w", i+1, j+1, text.Check(m.At(i, j), r.AllowInf))
+	return r.notFinite(i, j, m.At(i, j))
+}
+
+func (s *settings) notFinite(i, j int, value float64) error {
+	return fmt.Errorf("row %d, column %d (counting from 1): %w", i+1, j+1, text.Check(value, s.AllowInf))
 }
 
 // foreigners are formats that people bring and that cannot be read.

@@ -14,10 +14,10 @@ import (
 	"sync/atomic"
 
 	"github.com/magma-opt/magma/framework/linalg"
-	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/limit"
 	"github.com/magma-opt/magma/problems/files/internal/raster"
 	"github.com/magma-opt/magma/problems/files/internal/text"
+	"github.com/magma-opt/magma/problems/internal/huge"
 	"github.com/magma-opt/magma/problems/memory"
 )
 
@@ -39,41 +39,57 @@ func ReadGallery(ctx context.Context, dir string, opts Options, progress func(do
 	if err != nil {
 		return nil, err
 	}
-	if len(opts.Drop) > 0 {
-		return nil, about(dir, errors.New("--drop is for the columns of a file, not for a folder of images"))
-	}
-	if opts.SamplesInColumns {
-		return nil, about(dir, errors.New("--transpose is for a file, not for a folder of images"))
-	}
 	f := &folder{settings: s, dir: dir}
-	if err := f.walk(ctx, "", nil); err != nil {
+	if err := f.list(ctx); err != nil {
 		return nil, err
-	}
-	excluded, err := f.exclude()
-	if err != nil {
-		return nil, about(dir, err)
 	}
 	if err := f.inspect(ctx); err != nil {
 		return nil, err
 	}
-	g := &Gallery{Width: s.width, Height: s.height, Skipped: len(f.strays)}
-	if len(f.images) == 0 {
-		return nil, about(dir, fmt.Errorf("the folder holds no PGM, PPM, PNG, JPEG, GIF, BMP or TIFF images (%d other files)", g.Skipped))
+	g, err := f.describe()
+	if err != nil {
+		return nil, err
 	}
-	if excluded > 0 {
-		g.Notes = append(g.Notes, fmt.Sprintf("left out %s by --exclude", text.Count(excluded, "file")))
+	g.A, err = f.matrix(ctx, g.Width*g.Height, f.isDeep(), progress)
+	if err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+// list finds the files that may be images, in sorted order.
+func (f *folder) list(ctx context.Context) (err error) {
+	if len(f.Drop) > 0 {
+		return about(f.dir, errors.New("--drop is for the columns of a file, not for a folder of images"))
+	}
+	if f.SamplesInColumns {
+		return about(f.dir, errors.New("--transpose is for a file, not for a folder of images"))
+	}
+	if err := f.walk(ctx, "", nil); err != nil {
+		return err
+	}
+	slices.SortFunc(f.images, func(a, b picture) int { return strings.Compare(a.name, b.name) })
+	f.excluded, err = f.exclude()
+	return about(f.dir, err)
+}
+
+// describe returns the gallery of the inspected images, but for its matrix.
+func (f *folder) describe() (*Gallery, error) {
+	g := &Gallery{Width: f.width, Height: f.height, Skipped: len(f.strays)}
+	if len(f.images) == 0 {
+		return nil, about(f.dir, fmt.Errorf("the folder holds no PGM, PPM, PNG, JPEG, GIF, BMP or TIFF images (%d other files)", g.Skipped))
+	}
+	if f.excluded > 0 {
+		g.Notes = append(g.Notes, fmt.Sprintf("left out %s by --exclude", text.Count(f.excluded, "file")))
 	}
 	sizes := f.sizes()
 	switch {
-	case s.width == 0 && sizes.odd != nil:
-		return nil, about(dir, fmt.Errorf("%v or, if they belong with the rest, use --resize %dx%d", sizes, sizes.width, sizes.height))
-	case s.width == 0:
+	case f.width == 0 && sizes.odd != nil:
+		return nil, about(f.dir, fmt.Errorf("%v or, if they belong with the rest, use --resize %dx%d", sizes, sizes.width, sizes.height))
+	case f.width == 0:
 		g.Width, g.Height = sizes.width, sizes.height
 	case sizes.fewAreOdd():
 		g.Notes = append(g.Notes, fmt.Sprintf("%v if they do not belong with the rest", sizes))
-	}
-	if g.A, err = f.matrix(ctx, g.Width*g.Height, progress); err != nil {
-		return nil, err
 	}
 	for _, img := range f.images {
 		g.Names = append(g.Names, img.name)
@@ -90,6 +106,8 @@ type folder struct {
 	dir    string
 	images []picture
 	strays []string
+	// excluded counts the files that --exclude has left out.
+	excluded int
 }
 
 // picture is a file that is an image if it has a width.
@@ -175,7 +193,6 @@ func (f *folder) each(ctx context.Context, threads int, use func(j int, in *inpu
 
 // inspect reads the headers, so that sizes are settled before any pixel is held.
 func (f *folder) inspect(ctx context.Context) error {
-	slices.SortFunc(f.images, func(a, b picture) int { return strings.Compare(a.name, b.name) })
 	err := f.each(ctx, runtime.GOMAXPROCS(0), func(j int, in *input, buffer *[]byte) (err error) {
 		if !raster.Is(in.head) {
 			return nil
@@ -213,9 +230,12 @@ func (f *folder) decoders(matrix float64) int {
 	return max(1, min(fitting, runtime.GOMAXPROCS(0)))
 }
 
-func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total int)) (linalg.Matrix, error) {
+// isDeep reports whether an image has 16 bits.
+func (f *folder) isDeep() bool { return slices.ContainsFunc(f.images, picture.Deep) }
+
+func (f *folder) matrix(ctx context.Context, rows int, isDeep bool, progress func(done, total int)) (linalg.Matrix, error) {
 	cols, size := len(f.images), 1
-	if slices.ContainsFunc(f.images, picture.Deep) {
+	if isDeep {
 		size = 8
 	}
 	if err := limit.Dense(rows, cols, size); err != nil {
@@ -225,14 +245,14 @@ func (f *folder) matrix(ctx context.Context, rows int, progress func(done, total
 	var a linalg.Matrix
 	var store func(j int, grey *raster.Grey)
 	if size == 8 {
-		data := array.Make[float64](rows * cols)
+		data := huge.Make[float64](rows * cols)
 		a = linalg.NewDense(rows, cols, data, linalg.ColMajor)
 		store = func(j int, grey *raster.Grey) {
 			grey.Levels(data[j*rows:][:rows])
 			normalize(data[j*rows:][:rows])
 		}
 	} else {
-		data, scale := array.Make[byte](rows*cols), make([]float64, cols)
+		data, scale := huge.Make[byte](rows*cols), make([]float64, cols)
 		a = linalg.NewBytes(rows, cols, data, linalg.ColMajor, scale)
 		store = func(j int, grey *raster.Grey) {
 			copy(data[j*rows:], grey.Pix)

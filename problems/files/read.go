@@ -77,8 +77,16 @@ func ReadVector(ctx context.Context, spec string, opts Options) ([]float64, erro
 }
 
 // ReadVectorWithNotes is [ReadVector] for a caller that can show what was assumed.
-// Each note starts with spec.
+// Each note starts with spec. The vectors of several files are joined: see [Expand].
 func ReadVectorWithNotes(ctx context.Context, spec string, opts Options) (*Vector, error) {
+	specs := Expand(spec)
+	if len(specs) > 1 {
+		return joinVectors(ctx, specs, opts)
+	}
+	return readOneVector(ctx, specs[0], opts)
+}
+
+func readOneVector(ctx context.Context, spec string, opts Options) (*Vector, error) {
 	opts.Drop, opts.SamplesInColumns = nil, false
 	s, err := opts.parse()
 	if err != nil {

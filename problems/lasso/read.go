@@ -67,16 +67,16 @@ func (p Problem) readData(ctx context.Context, shape *Shape) (*files.Regression,
 	default:
 		return regression.Read(ctx, p.A, p.B, p.Options)
 	}
-	data, err := files.ReadRegression(ctx, p.Data, p.Target, p.Options)
+	data, err := regression.ReadData(ctx, p.Data, p.Target, p.Options)
 	if err != nil || p.Weights == "" || isFile(p.Weights) && !slices.Contains(data.Names, p.Weights) {
 		return data, err
 	}
-	return data, takeWeights(data, p.Weights, shape)
+	return p.takeWeights(ctx, data, shape)
 }
 
 // isFile reports whether spec names a file, or an array or a sheet in one.
 func isFile(spec string) bool {
-	for _, path := range []string{spec, spec[:max(0, strings.LastIndex(spec, ":"))]} {
+	for _, path := range []string{files.Expand(spec)[0], spec[:max(0, strings.LastIndex(spec, ":"))]} {
 		if _, err := os.Stat(path); err == nil {
 			return true
 		}
@@ -84,21 +84,25 @@ func isFile(spec string) bool {
 	return false
 }
 
-// takeWeights moves the named column of the data to the weights.
-func takeWeights(data *files.Regression, name string, shape *Shape) error {
+// takeWeights moves the column that --weights names from the data to the shape.
+func (p Problem) takeWeights(ctx context.Context, data *files.Regression, shape *Shape) (*files.Regression, error) {
 	rows, cols := data.A.Dims()
-	at := slices.Index(data.Names, name)
+	at := slices.Index(data.Names, p.Weights)
 	switch {
 	case at < 0:
-		return fmt.Errorf("--weights: %s is neither a file nor the name of a column of --data, other than the response", strconv.Quote(name))
+		return nil, fmt.Errorf("--weights: %s is neither a file nor the name of a column of --data, other than the response", strconv.Quote(p.Weights))
 	case cols == 1:
-		return errors.New("--weights takes the only column of --data, other than the response")
+		return nil, errors.New("--weights takes the only column of --data, other than the response")
 	}
 	shape.Weights = make([]float64, rows)
 	data.A.SelectColumns([]int{at}).MulVec(shape.Weights, []float64{1})
+	if regression.HasReader(ctx) { // Selecting the other columns could bring them all here.
+		p.Drop = append(slices.Clone(p.Drop), p.Weights)
+		return regression.ReadData(ctx, p.Data, p.Target, p.Options)
+	}
 	data.A = linalg.KeepColumns(data.A).SelectColumns(slices.Delete(linalg.Sequence(cols), at, at+1))
 	data.Names = slices.Delete(slices.Clone(data.Names), at, at+1)
-	return nil
+	return data, nil
 }
 
 // readEach reads a number for each of count things.

@@ -136,6 +136,10 @@ func subtract(a linalg.Matrix, columns []int, shift []float64) linalg.Matrix {
 			}
 		}
 		return &moved
+	case interface {
+		Subtract(columns []int, shift []float64)
+	}: // It is too large to copy.
+		a.Subtract(columns, shift)
 	}
 	return a
 }

@@ -13,12 +13,12 @@ import (
 
 // Read reads A and b from a file each.
 func Read(ctx context.Context, a, b string, opts files.Options) (*files.Regression, error) {
-	return readPair(ctx, a, b, opts, func() (*files.Data, error) { return readMatrix(ctx, a, b, opts) })
+	return readPair(ctx, a, b, opts, func(rows int) (*files.Data, error) { return readMatrix(ctx, a, b, rows, opts) })
 }
 
 // ReadTable is Read for an A that may hold text and gaps.
 func ReadTable(ctx context.Context, a, b string, roles files.Roles, opts files.Options) (table *files.Table, err error) {
-	data, err := readPair(ctx, a, b, opts, func() (*files.Data, error) {
+	data, err := readPair(ctx, a, b, opts, func(int) (*files.Data, error) {
 		table, err = readFeatures(ctx, a, b, roles, opts)
 		if err != nil {
 			return nil, err
@@ -40,7 +40,7 @@ func readFeatures(ctx context.Context, a, b string, roles files.Roles, opts file
 	if named := slices.Concat(roles.Aside, roles.Text); len(named) > 0 {
 		return nil, fmt.Errorf("%s is a folder of images, so it has no column %q", a, named[0])
 	}
-	gallery, err := readMatrix(ctx, a, b, opts)
+	gallery, err := readMatrix(ctx, a, b, 0, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -49,13 +49,13 @@ func readFeatures(ctx context.Context, a, b string, roles files.Roles, opts file
 }
 
 // readPair reads b, and A by readA, and makes sure that their rows pair off.
-func readPair(ctx context.Context, a, b string, opts files.Options, readA func() (*files.Data, error)) (*files.Regression, error) {
+func readPair(ctx context.Context, a, b string, opts files.Options, readA func(rows int) (*files.Data, error)) (*files.Regression, error) {
 	// b goes first: it is small, and a mistake in its name should not cost the wait for A.
 	response, err := files.ReadVectorWithNotes(ctx, b, opts)
 	if err != nil {
 		return nil, fmt.Errorf("--b: %w", err)
 	}
-	matrix, err := readA()
+	matrix, err := readA(len(response.Values))
 	if err != nil {
 		return nil, fmt.Errorf("--A: %w", err)
 	}
@@ -81,15 +81,15 @@ func checkAlignment(inA, inB []int) error {
 	return nil
 }
 
-// readMatrix reads A. If that is a folder of images and b an image, their sizes
-// must agree: a probe on its side has the right number of pixels.
-func readMatrix(ctx context.Context, a, b string, opts files.Options) (*files.Data, error) {
-	if info, err := os.Stat(a); err != nil || !info.IsDir() {
-		return files.ReadMatrix(ctx, a, opts)
-	}
-	g, err := files.ReadGallery(ctx, a, opts, nil)
+// readMatrix reads A, for a b of so many rows. If A is a folder of images and b an image,
+// their sizes must agree: a probe on its side has the right number of pixels.
+func readMatrix(ctx context.Context, a, b string, rows int, opts files.Options) (*files.Data, error) {
+	g, err := readBlock(ctx, files.BlockRequest{Spec: a, Options: opts, Rows: rows})
 	if err != nil {
 		return nil, err
+	}
+	if g.Width == 0 {
+		return &g.Data, nil
 	}
 	// A pipe has been read already, and opening it again could block.
 	if info, err := os.Stat(b); err == nil && info.Mode().IsRegular() {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/limit"
+	"github.com/magma-opt/magma/problems/internal/huge"
 )
 
 // Type is a binary number's layout. Kind is NumPy's letter: f, i, u or b.
@@ -54,7 +55,7 @@ func ReadDense(r io.Reader, t Type, rows, cols int, order linalg.Order) (linalg.
 		if err := limit.Dense(rows, cols, 1); err != nil {
 			return nil, err
 		}
-		data := Make[byte](rows * cols)
+		data := huge.Make[byte](rows * cols)
 		return linalg.NewBytes(rows, cols, data, Layout(rows, cols, order), nil), Fill(r, data)
 	}
 	if err := limit.Dense(rows, cols, 8); err != nil {
@@ -84,7 +85,7 @@ func Read[T int | float64](r io.Reader, t Type, n int) ([]T, error) {
 	if err := limit.Fit(8*float64(n), "the array"); err != nil {
 		return nil, err
 	}
-	values := Make[T](n)
+	values := huge.Make[T](n)
 	var long longDoubles
 	const step = 1 << 14
 	buffer := View[byte](make([]uint64, min(n, step)*t.Size/8+1))

@@ -138,18 +138,37 @@ func Read(r io.Reader, size int64) (linalg.Matrix, error) {
 	if err != nil {
 		return nil, err
 	}
-	bytes := rows * cols * h.Size
-	if file, ok := r.(*os.File); ok && bytes >= mapFrom && (h.IsByte() || h.IsNative() && h.offset%8 == 0) {
-		// A file system that cannot map still reads.
-		if mapped, err := mmap.MapRegion(file, int(h.offset)+bytes, mmap.RDONLY, 0, 0); err == nil {
-			data, order := []byte(mapped[h.offset:]), array.Layout(rows, cols, h.order)
-			if h.IsByte() {
-				return linalg.NewBytes(rows, cols, data, order, nil), nil
-			}
-			return linalg.NewDense(rows, cols, array.View[float64](data), order), nil
+	if file, ok := r.(*os.File); ok {
+		if mapped := h.mapped(file, mmap.RDONLY, h.offset, rows, cols); mapped != nil {
+			return mapped, nil
 		}
 	}
 	return array.ReadDense(r, h.Type, rows, cols, h.order)
+}
+
+// mapped returns the matrix that starts at the given byte, or nil if it is to be read.
+func (h *header) mapped(file *os.File, access int, start int64, rows, cols int) linalg.Matrix {
+	bytes := rows * cols * h.Size
+	if bytes < mapFrom || !h.IsByte() && (!h.IsNative() || start%8 != 0) {
+		return nil
+	}
+	// A mapping starts at a multiple of the page size, and on Windows of this.
+	const granule = 1 << 16
+	lead := start % granule
+	region, err := mmap.MapRegion(file, int(lead)+bytes, access, 0, start-lead)
+	if err != nil {
+		return nil // A file system that cannot map still reads.
+	}
+	return h.over(region[lead:], rows, cols)
+}
+
+// over returns the matrix whose entries, bytes or native floats, are the given memory.
+func (h *header) over(data []byte, rows, cols int) linalg.Matrix {
+	order := array.Layout(rows, cols, h.order)
+	if h.IsByte() {
+		return linalg.NewBytes(rows, cols, data, order, nil)
+	}
+	return linalg.NewDense(rows, cols, array.View[float64](data), order)
 }
 
 // Write writes data, which lies row by row. One column makes a 1-D array.

@@ -27,43 +27,62 @@ func Is(head []byte) bool {
 // Read returns the features, with the labels as the response. With a nil base,
 // indices count from 0 if any is 0, and otherwise from 1.
 func Read(ctx context.Context, source *text.Source, base *int) (*array.Data, error) {
+	samples, labels, err := Samples(ctx, source, base)
+	if err != nil {
+		return nil, err
+	}
+	if len(samples.Index) == 0 {
+		return nil, ErrNoPairs
+	}
+	data := &array.Data{Response: labels}
+	first := SettleBase(data, base, int(slices.Min(samples.Index)))
+	for k := range samples.Index {
+		samples.Index[k] -= int32(first)
+	}
+	samples.Rows = int(slices.Max(samples.Index)) + 1
+	if err := limit.Sparse(len(labels), samples.Rows, len(samples.Index)); err != nil {
+		return nil, err
+	}
+	data.Matrix = samples.Transpose()
+	return data, nil
+}
+
+// ErrNoPairs refuses a file of labels alone.
+var ErrNoPairs = errors.New("the svmlight file has no INDEX:VALUE pairs")
+
+// Samples returns a column for each line, with the indices as they are written and in
+// that order. Its number of rows is not set.
+func Samples(ctx context.Context, source *text.Source, base *int) (samples *linalg.Sparse, labels []float64, err error) {
 	r := reader{rows: linalg.Sparse{Ptr: []int{0}}}
 	if base != nil {
 		r.lowest = *base
 	}
 	if err := source.Batches(ctx, nil, r.count); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	rows := len(r.rows.Ptr) - 1
-	r.labels = make([]float64, rows)
+	r.labels, r.rows.Cols = make([]float64, rows), rows
 	r.rows.Index, r.rows.Value = make([]int32, r.rows.Ptr[rows]), make([]float64, r.rows.Ptr[rows])
 	if err := source.Batches(ctx, nil, r.parse); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if r.done != rows {
-		return nil, text.ErrChanged
+		return nil, nil, text.ErrChanged
 	}
-	if len(r.rows.Index) == 0 {
-		return nil, errors.New("the svmlight file has no INDEX:VALUE pairs")
-	}
-	data := &array.Data{Response: r.labels}
-	first := min(1, slices.Min(r.rows.Index))
+	return &r.rows, r.labels, nil
+}
+
+// SettleBase returns the index of the first column, given the least in the file, and notes it in data.
+func SettleBase(data *array.Data, base *int, least int) (first int) {
 	if base != nil {
-		first = int32(*base)
+		first = *base
 		data.Notef("svmlight indices count from %d", first)
 	} else {
+		first = min(1, least)
 		data.Notef("svmlight indices taken to count from %d (set with --svmlight-base)", first)
 	}
-	data.Schema.SvmlightBase = new(int(first))
-	for k := range r.rows.Index {
-		r.rows.Index[k] -= first
-	}
-	r.rows.Rows, r.rows.Cols = int(slices.Max(r.rows.Index))+1, rows
-	if err := limit.Sparse(rows, r.rows.Rows, len(r.rows.Index)); err != nil {
-		return nil, err
-	}
-	data.Matrix = r.rows.Transpose()
-	return data, nil
+	data.Schema.SvmlightBase = &first
+	return first
 }
 
 type reader struct {

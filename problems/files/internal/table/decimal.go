@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 
 	"github.com/magma-opt/magma/problems/files/internal/text"
@@ -10,9 +11,9 @@ import (
 // decimalFinder looks for a cell that is a number with only one of the two
 // decimal marks. 0,5 and 1.25 are such cells; 1,234 and 1.234 are not.
 type decimalFinder struct {
-	mark byte // 0 until it is known
-	// The first cell with a point, and with a comma, that reads both ways.
-	point, comma error
+	Mark byte // 0 until it is known
+	// The refusal of the first cell with a point, and with a comma, that reads both ways.
+	Point, Comma string
 }
 
 func (f *decimalFinder) see(line text.Line, p *parser) {
@@ -21,7 +22,7 @@ func (f *decimalFinder) see(line text.Line, p *parser) {
 	if p.delimiter == ',' {
 		sign = '"'
 	}
-	if bytes.IndexByte(line.Text, sign) < 0 && (p.delimiter != ';' && f.comma == nil || bytes.IndexByte(line.Text, '.') < 0) {
+	if bytes.IndexByte(line.Text, sign) < 0 && (p.delimiter != ';' && f.Comma == "" || bytes.IndexByte(line.Text, '.') < 0) {
 		return
 	}
 	for j, c := range p.split(line.Text) {
@@ -30,19 +31,19 @@ func (f *decimalFinder) see(line text.Line, p *parser) {
 		}
 		_, point := c.number('.')
 		_, comma := c.number(',')
-		doubt := &f.point
+		doubt := &f.Point
 		if bytes.IndexByte(c.text, ',') >= 0 {
-			doubt = &f.comma
+			doubt = &f.Comma
 		}
 		switch {
-		case point && comma && *doubt == nil:
-			*doubt = fmt.Errorf("line %d, %s: %s may have a decimal mark or a thousands separator; say which mark the file uses with --decimal point or --decimal comma",
+		case point && comma && *doubt == "":
+			*doubt = fmt.Sprintf("line %d, %s: %s may have a decimal mark or a thousands separator; say which mark the file uses with --decimal point or --decimal comma",
 				line.Number, p.label(j), text.Quote(c.text))
 		case point && !comma:
-			f.mark = '.'
+			f.Mark = '.'
 			return
 		case comma && !point:
-			f.mark = ','
+			f.Mark = ','
 			return
 		}
 	}
@@ -51,13 +52,17 @@ func (f *decimalFinder) see(line text.Line, p *parser) {
 // settle falls back on custom: semicolons go with decimal commas, and other
 // delimiters with points. Doubtful cells against the custom are refused.
 func (f *decimalFinder) settle(d delimiter) (byte, error) {
+	mark, refusal := byte('.'), f.Point
 	switch {
-	case f.mark != 0:
-		return f.mark, nil
+	case f.Mark != 0:
+		return f.Mark, nil
 	case d != ';':
-		return '.', f.comma
-	case f.comma != nil:
-		return ',', f.point
+		refusal = f.Comma
+	case f.Comma != "":
+		mark = ','
 	}
-	return '.', f.point
+	if refusal != "" {
+		return 0, errors.New(refusal)
+	}
+	return mark, nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/array"
+	"github.com/magma-opt/magma/problems/internal/huge"
 )
 
 // A column's slot is its place in the matrix, or else one of these.
@@ -48,7 +49,7 @@ func (g *grid) allocate(order linalg.Order) {
 	if order == linalg.ColMajor {
 		g.rowStep, g.colStep = 1, g.rows
 	}
-	g.values = array.Make[float64](g.rows * g.cols)
+	g.values = huge.Make[float64](g.rows * g.cols)
 	g.beside = make([][]float64, 1+len(g.plan.Aside))
 	for _, slot := range g.slots {
 		if slot <= response {

@@ -147,7 +147,7 @@ func (f *finder) headerOfWords() (first, header int, err error) {
 	case f.Header == Absent:
 		return max(header, 0), -1, nil
 	case header < 0 || header+1 == len(f.rows):
-		return 0, 0, errNoRows
+		return 0, 0, ErrNoRows
 	}
 	top := f.rows[header]
 	for _, r := range f.rows[header+1:] {

@@ -56,7 +56,7 @@ func labelLines(ctx context.Context, source *text.Source, count, skip int) ([]te
 		all = all[1:]
 	}
 	if len(all) == 0 {
-		return nil, errNoRows
+		return nil, ErrNoRows
 	}
 	return all, nil
 }

@@ -69,7 +69,7 @@ func findLayout(s *sample, o Options, data *array.Data) (*layout, error) {
 		}
 	}
 	if len(f.rows) == 0 {
-		return nil, errNoRows
+		return nil, ErrNoRows
 	}
 	f.measure()
 	f.demoteBooleans()
@@ -111,7 +111,7 @@ func (f *finder) locate(data *array.Data) (first, header int, err error) {
 	first = slices.IndexFunc(f.rows, f.isData)
 	if first < 0 {
 		last := f.rows[len(f.rows)-1]
-		return 0, 0, fmt.Errorf("%w: line %d is %s", errNoRows, last.Number, text.Quote(last.Text))
+		return 0, 0, fmt.Errorf("%w: line %d is %s", ErrNoRows, last.Number, text.Quote(last.Text))
 	}
 	f.describeFirstColumn(f.rows[first:])
 	header, err = f.findHeader(first, data)

@@ -156,9 +156,12 @@ func (c columns) target(o Options, taken []bool, data *array.Data) (j int, err e
 	return j, nil
 }
 
+// Omitted lists the columns, of a file of the given width, that are not kept.
+func (p *Plan) Omitted(width int) []int { return without(width, p.Kept) }
+
 // schema records the plan, for follow.
 func (p *Plan) schema(c columns, keptNames []string) array.Schema {
-	s := array.Schema{Width: c.width, Omitted: without(c.width, p.Kept), Target: p.Target}
+	s := array.Schema{Width: c.width, Omitted: p.Omitted(c.width), Target: p.Target}
 	if c.names != nil {
 		s.Names = keptNames
 	}

@@ -48,12 +48,13 @@ func readSample(ctx context.Context, source *text.Source, skip int) (*sample, er
 		return nil
 	})
 	if err == nil && len(s.lines) == 0 {
-		err = errNoRows
+		err = ErrNoRows
 	}
 	return s, err
 }
 
-var errNoRows = errors.New("the file holds no rows of numbers")
+// ErrNoRows refuses a table that is empty, or only a header.
+var ErrNoRows = errors.New("the file holds no rows of numbers")
 
 // body returns the later half of the lines that have a digit, which titles
 // and the header do not reach.

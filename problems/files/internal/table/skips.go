@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"cmp"
 
 	"github.com/magma-opt/magma/problems/files/internal/array"
 	"github.com/magma-opt/magma/problems/files/internal/text"
@@ -10,38 +11,52 @@ import (
 // skips counts what stands between the rows. Any of it may be a row that was
 // lost, and then the rows no longer pair off with those of another file.
 type skips struct {
-	next                   int // the line that follows the last one seen
-	comments, firstComment int
-	empty                  []int // the number of rows above each run of empty lines
-	firstEmpty             int
+	// First is the first line that was seen, and Next the one that follows the last. Both start as 0.
+	First, Next            int
+	Comments, FirstComment int
+	Empty                  []int // the number of rows above each run of empty lines
+	FirstEmpty             int
 }
 
-// isRow takes a line that is not empty, with the number of rows above it.
-func (s *skips) isRow(line text.Line, above int) bool {
-	if line.Number > s.next {
-		if s.empty == nil {
-			s.firstEmpty = s.next
-		}
-		s.empty = append(s.empty, above)
+// reach takes the number of a line that is not empty, with the number of rows above it.
+func (s *skips) reach(line, above int) {
+	if s.Next > 0 && line > s.Next {
+		s.Empty, s.FirstEmpty = append(s.Empty, above), cmp.Or(s.FirstEmpty, s.Next)
 	}
-	s.next = line.Number + 1 + bytes.Count(line.Text, []byte("\n"))
+	s.First = cmp.Or(s.First, line)
+}
+
+// isRow takes such a line itself.
+func (s *skips) isRow(line text.Line, above int) bool {
+	s.reach(line.Number, above)
+	s.Next = line.Number + 1 + bytes.Count(line.Text, []byte("\n"))
 	if !isComment(line.Text) {
 		return true
 	}
-	if s.comments == 0 {
-		s.firstComment = line.Number
-	}
-	s.comments++
+	s.Comments, s.FirstComment = s.Comments+1, cmp.Or(s.FirstComment, line.Number)
 	return false
 }
 
-func (s *skips) report(data *array.Data, rows int) {
-	if s.comments > 0 {
-		data.Notef("skipped %s among the rows, from line %d", text.Count(s.comments, "comment line"), s.firstComment)
+// join adds the skips of the next piece, with the number of rows above that.
+func (s *skips) join(next skips, above int) {
+	if next.First == 0 {
+		return
 	}
-	doubleSpaced := rows > 2 && len(s.empty) >= rows-1
-	if s.empty != nil && s.empty[0] < rows && !doubleSpaced {
-		data.EmptyRows = s.empty
-		data.Notef("skipped empty rows in %s, from line %d", text.Count(len(s.empty), "place"), s.firstEmpty)
+	s.reach(next.First, above)
+	for _, rows := range next.Empty {
+		s.Empty = append(s.Empty, above+rows)
+	}
+	s.Next, s.FirstEmpty = next.Next, cmp.Or(s.FirstEmpty, next.FirstEmpty)
+	s.Comments, s.FirstComment = s.Comments+next.Comments, cmp.Or(s.FirstComment, next.FirstComment)
+}
+
+func (s *skips) report(data *array.Data, rows int) {
+	if s.Comments > 0 {
+		data.Notef("skipped %s among the rows, from line %d", text.Count(s.Comments, "comment line"), s.FirstComment)
+	}
+	doubleSpaced := rows > 2 && len(s.Empty) >= rows-1
+	if s.Empty != nil && s.Empty[0] < rows && !doubleSpaced {
+		data.EmptyRows = s.Empty
+		data.Notef("skipped empty rows in %s, from line %d", text.Count(len(s.Empty), "place"), s.FirstEmpty)
 	}
 }

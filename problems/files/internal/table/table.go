@@ -1,14 +1,12 @@
 package table
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"slices"
 
 	"github.com/magma-opt/magma/framework/linalg"
 	"github.com/magma-opt/magma/problems/files/internal/array"
-	"github.com/magma-opt/magma/problems/files/internal/limit"
 	"github.com/magma-opt/magma/problems/files/internal/text"
 )
 
@@ -64,20 +62,17 @@ func Read(ctx context.Context, source *text.Source, o Options) (*array.Data, err
 }
 
 func read(ctx context.Context, source *text.Source, o Options) (*array.Data, error) {
-	s, err := readSample(ctx, source, o.SkipLines)
-	if err != nil {
-		return nil, err
-	}
 	data := &array.Data{}
-	l, err := findLayout(s, o, data)
+	p, err := newParser(ctx, source, o, data)
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{layout: l, allowInf: o.AllowInf, mixed: o.Mixed, seen: make([]seen, l.width)}
-	if err := p.choose(o, data); err != nil {
+	c, places, err := p.count(ctx, source, o.Decimal)
+	if err != nil {
 		return nil, err
 	}
-	last, err := p.count(ctx, source, o, data)
+	p.rows, data.Place = c.Rows, places.place
+	p.mark, err = p.settleCount(&c, data)
 	if err != nil {
 		return nil, err
 	}
@@ -88,31 +83,53 @@ func read(ctx context.Context, source *text.Source, o Options) (*array.Data, err
 		}
 		return nil, fmt.Errorf("a vector is needed, but this is a %d x %d table; %s", p.rows, p.cols, advice)
 	}
+	if err := p.fill(ctx, source, data); err != nil {
+		return nil, err
+	}
+	if err := p.checkTotals(&c, p.sumOf, data); err != nil {
+		return nil, err
+	}
+	p.noteMarks(o, data)
+	p.deliver(data)
+	return data, nil
+}
 
+// newParser finds the layout and the columns from the top of the file.
+func newParser(ctx context.Context, source *text.Source, o Options, data *array.Data) (*parser, error) {
+	s, err := readSample(ctx, source, o.SkipLines)
+	if err != nil {
+		return nil, err
+	}
+	l, err := findLayout(s, o, data)
+	if err != nil {
+		return nil, err
+	}
+	p := &parser{layout: l, allowInf: o.AllowInf, mixed: o.Mixed, seen: make([]seen, l.width)}
+	return p, p.choose(o, data)
+}
+
+// fill reads the cells of p.rows rows.
+func (p *parser) fill(ctx context.Context, source *text.Source, data *array.Data) error {
 	order := linalg.RowMajor
 	if p.cols <= narrow {
 		order = linalg.ColMajor
 	}
 	p.allocate(order)
 	if err := p.parse(ctx, source); err != nil {
-		return nil, err
+		return err
 	}
 	if err := p.readWords(ctx, source, data); err != nil {
-		return nil, err
+		return err
 	}
-	if err := p.checkBooleans(data); err != nil {
-		return nil, err
-	}
-	if err := p.checkTotals(last, data); err != nil {
-		return nil, err
-	}
+	return p.checkBooleans(data)
+}
+
+func (p *parser) noteMarks(o Options, data *array.Data) {
 	if p.thousands.Load() {
 		data.Notef("separators between thousands were read, with %q as the decimal mark (set with --decimal)", string(p.mark))
 	} else if p.mark == ',' && o.Decimal == 0 {
 		data.Notef("commas were read as decimal marks (set with --decimal)")
 	}
-	p.deliver(data)
-	return data, nil
 }
 
 // choose gives each column of the file its slot.
@@ -161,43 +178,4 @@ func (l *layout) records(lines []text.Line) []text.Line {
 	return slices.DeleteFunc(lines, func(line text.Line) bool {
 		return line.Number < l.start || l.isBlank(line.Text) || isComment(line.Text)
 	})
-}
-
-// count is the first pass. It returns the last row.
-func (p *parser) count(ctx context.Context, source *text.Source, o Options, data *array.Data) (last text.Line, err error) {
-	decimal := decimalFinder{mark: o.Decimal}
-	between := skips{next: p.start}
-	places := &rowLines{}
-	err = source.Batches(ctx, unfinished, func(lines []text.Line) error {
-		var latest []byte
-		for _, line := range lines {
-			if line.Number < p.start || p.isBlank(line.Text) || !between.isRow(line, p.rows) {
-				continue
-			}
-			// Refusing short lines now keeps the matrix within a multiple of the text.
-			if len(line.Text) < p.width-1 {
-				return p.ragged(line)
-			}
-			if decimal.mark == 0 {
-				decimal.see(line, p)
-			}
-			places.add(p.rows, line.Number)
-			p.rows++
-			latest, last.Number = line.Text, line.Number
-		}
-		if latest != nil {
-			last.Text = bytes.Clone(latest)
-		}
-		return limit.Dense(p.rows, p.cols, 8)
-	})
-	if err != nil {
-		return last, err
-	}
-	if p.rows == 0 {
-		return last, errNoRows
-	}
-	data.Place = places.place
-	between.report(data, p.rows)
-	p.mark, err = decimal.settle(p.delimiter)
-	return last, err
 }

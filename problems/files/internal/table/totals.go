@@ -23,10 +23,31 @@ const (
 	fewestRows = 3
 )
 
+// Sum is what the check for totals needs of a column. Gaps do not count.
+type Sum struct {
+	// Above is the sum of the Cells above the last row.
+	Above, Cells, Last float64
+}
+
+// sums gives the Sum of a column of the file.
+type sums func(j int) Sum
+
+// sumOf implements sums, for the rows that p holds.
+func (p *parser) sumOf(j int) Sum {
+	s := Sum{Last: *p.at(p.rows-1, j)}
+	for i := range p.rows - 1 {
+		if v := *p.at(i, j); !math.IsNaN(v) {
+			s.Above, s.Cells = s.Above+v, s.Cells+1
+		}
+	}
+	return s
+}
+
 // checkTotals refuses a last row that sums up the others and is named so. With
 // no such name it may be data, and gets a note.
-func (p *parser) checkTotals(last text.Line, data *array.Data) error {
-	if p.rows < fewestRows {
+func (p *parser) checkTotals(count *Count, of sums, data *array.Data) error {
+	last := count.Last
+	if count.Rows < fewestRows {
 		return nil
 	}
 	var numeric []int
@@ -36,11 +57,11 @@ func (p *parser) checkTotals(last text.Line, data *array.Data) error {
 		}
 	}
 	for _, c := range p.split(last.Text) {
-		if sumName.Match(c.text) && p.isTotal(numeric) || meanName.Match(c.text) && p.allMatch(numeric, true, roundedSum) {
+		if sumName.Match(c.text) && of.isTotal(numeric) || meanName.Match(c.text) && of.allMatch(numeric, true, roundedSum) {
 			return last.Errorf("the last row, %s, sums up the rows above it; remove it, or rename it if it is data", text.Quote(c.text))
 		}
 	}
-	if len(numeric) > 1 && p.allMatch(numeric, false, exactSum) {
+	if len(numeric) > 1 && of.allMatch(numeric, false, exactSum) {
 		data.Notef("the last row, on line %d, was read as data, though it holds the sums of the rows above it", last.Number)
 	}
 	return nil
@@ -48,37 +69,32 @@ func (p *parser) checkTotals(last text.Line, data *array.Data) error {
 
 // isTotal reports whether the last row has a sum, and sums or means in half of
 // the columns in which it says anything. In a wide table a few match by chance.
-func (p *parser) isTotal(columns []int) bool {
-	sums, means, filled := 0, 0, 0
+func (of sums) isTotal(columns []int) bool {
+	totals, means, filled := 0, 0, 0
 	for k, j := range columns {
-		if v := *p.at(p.rows-1, j); v == 0 || math.IsNaN(v) {
+		if v := of(j).Last; v == 0 || math.IsNaN(v) {
 			continue
 		}
 		filled++
-		if p.allMatch(columns[k:k+1], false, roundedSum) {
-			sums++
-		} else if p.allMatch(columns[k:k+1], true, roundedSum) {
+		if of.allMatch(columns[k:k+1], false, roundedSum) {
+			totals++
+		} else if of.allMatch(columns[k:k+1], true, roundedSum) {
 			means++
 		}
 	}
-	return sums > 0 && 2*(sums+means) >= filled
+	return totals > 0 && 2*(totals+means) >= filled
 }
 
 // allMatch reports whether each column ends in the sum or the mean of its other
 // cells, and not all of them in 0.
-func (p *parser) allMatch(columns []int, mean bool, tolerance float64) bool {
+func (of sums) allMatch(columns []int, mean bool, tolerance float64) bool {
 	nonzero := false
 	for _, j := range columns {
-		summary, count := 0.0, 0.0
-		for i := range p.rows - 1 {
-			if v := *p.at(i, j); !math.IsNaN(v) {
-				summary, count = summary+v, count+1
-			}
-		}
+		s := of(j)
+		summary, last := s.Above, s.Last
 		if mean {
-			summary /= count
+			summary /= s.Cells
 		}
-		last := *p.at(p.rows-1, j)
 		if !(math.Abs(last-summary) <= tolerance*math.Abs(summary)) || math.IsInf(summary, 0) {
 			return false
 		}

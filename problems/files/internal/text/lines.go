@@ -36,12 +36,15 @@ var Stop = errors.New("stop") //nolint:revive,staticcheck // a signal like fs.Sk
 // only during the call. If unfinished is not nil, it says whether a line end
 // is inside the text so far, as in a quoted cell.
 func (s *Source) Batches(ctx context.Context, unfinished func([]byte) bool, visit func([]Line) error) error {
+	return s.batches(ctx, &splitter{unfinished: unfinished, number: s.above + 1}, visit)
+}
+
+func (s *Source) batches(ctx context.Context, split *splitter, visit func([]Line) error) error {
 	r, err := s.reader()
 	if err != nil {
 		return err
 	}
 	buffer := make([]byte, min(batchSize, s.MaxSize()+16))
-	split := splitter{unfinished: unfinished, number: 1}
 	for held, last := 0, false; !last; {
 		if err := context.Cause(ctx); err != nil {
 			return err
@@ -77,6 +80,13 @@ type splitter struct {
 	batch      []Line
 }
 
+var (
+	// ErrOpenQuote refuses a quoted cell that has no end.
+	ErrOpenQuote = errors.New("a quote is opened and never closed")
+	// ErrEndsInQuote is ErrOpenQuote at the end of the text, which may be only a piece.
+	ErrEndsInQuote = fmt.Errorf("%w", ErrOpenQuote)
+)
+
 // maxJoined bounds the lines of one record, so that a stray quote is reported
 // where it stands.
 const maxJoined = 100
@@ -99,8 +109,11 @@ func (s *splitter) lines(data []byte, last bool) (rest []byte, err error) {
 		// Files that were joined end to end have a mark in the middle too.
 		line := Line{bytes.TrimPrefix(bytes.TrimRight(data[:end], "\r"), []byte(utf8Mark)), s.number}
 		if s.unfinished != nil && s.unfinished(line.Text) {
-			if end == len(data) || joined == maxJoined {
-				return nil, line.Errorf("a quote is opened and never closed")
+			if end == len(data) {
+				return nil, line.Errorf("%w", ErrEndsInQuote)
+			}
+			if joined == maxJoined {
+				return nil, line.Errorf("%w", ErrOpenQuote)
 			}
 			end, joined = end+1, joined+1
 			continue

@@ -35,6 +35,7 @@ type Source struct {
 	size     int64
 	unpack   func(io.Reader) (io.Reader, error) // nil if not compressed
 	encoding encoding.Encoding                  // nil for UTF-8
+	above    int                                // lines of the file that come before a piece
 }
 
 // ErrBinary says that the content is not text.

@@ -1,0 +1,2 @@
+// Package huge allocates large arrays on huge pages, where the system has them.
+package huge
