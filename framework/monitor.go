@@ -96,6 +96,9 @@ func (m *monitor) observe(x []float64, p Progress) error {
 		m.result.Assessment = m.current
 		m.result.SecondTest = m.stop.second()
 		copy(m.result.X, x)
+		if m.settings.Improved != nil && p.kind != KindStart {
+			m.settings.Improved(x)
+		}
 	}
 	m.stall.observe(m.done, m.current, m.stop.second())
 	m.record(Event{

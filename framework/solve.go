@@ -33,6 +33,9 @@ type Settings struct {
 	MeasureCorrections bool
 	Seed               uint64
 	Recorder           Recorder
+	// Improved, if not nil, is shown each point after the first that is the best so far.
+	// It must not change or keep x.
+	Improved func(x []float64)
 }
 
 // Result is the outcome of a solve.

@@ -65,6 +65,7 @@ func (b *bench) tables() []table {
 		b.surfaceTable(),
 		b.paperTable(),
 		b.gradientTable(), b.gramTable(), b.pluginTable(),
+		b.mpiTable(),
 	}
 }
 

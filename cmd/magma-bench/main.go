@@ -39,6 +39,7 @@ const help = `Run magma and the installed peers on the same data, recompute ever
 certificate, and print Markdown tables, row by row.
 
 The suites are lasso, models, path, bucket, pursuit, boxqp, surface, paper and kernels; with none named, all run.
+The cases mpi:wide and mpi:tall run only by name.
 Cases may be patterns, and --list names them. Those on real data need --data DIR:
 
   DIR/faces/yaleb/PERSON/*.pgm

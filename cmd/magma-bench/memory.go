@@ -15,6 +15,11 @@ const memoryNote = "Memory is the sum of the peak resident sizes of magma and it
 // called, which gives the sum of their peak resident bytes: 0 off Linux. The kernel
 // keeps each peak, so sampling misses only growth in a process's last moments.
 func watchMemory(pid int) (stop func() float64) {
+	return watchPeaks(pid, func(a, b float64) float64 { return a + b })
+}
+
+// watchPeaks is watchMemory with another way to join two peaks.
+func watchPeaks(pid int, join func(a, b float64) float64) (stop func() float64) {
 	done, total := make(chan struct{}), make(chan float64)
 	go func() {
 		peaks, tick := map[string]float64{}, time.NewTicker(20*time.Millisecond)
@@ -31,7 +36,7 @@ func watchMemory(pid int) (stop func() float64) {
 			case <-done:
 				sum := 0.0
 				for _, peak := range peaks {
-					sum += peak
+					sum = join(sum, peak)
 				}
 				total <- sum
 				return

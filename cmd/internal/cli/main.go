@@ -22,6 +22,8 @@ import (
 type Program struct {
 	// Adjust, if set, may change the commands before the arguments are read.
 	Adjust func(root *cobra.Command)
+	// Join, if set, makes the program magma-mpi, and this process one of its ranks.
+	Join func() (Cluster, error)
 }
 
 // Main runs the command that the arguments name, and exits.
@@ -29,7 +31,15 @@ func (p Program) Main() {
 	rlimit.Fit()
 	builtin.ServeIfAsked()
 	rlimit.Watch()
-	err := p.execute(interruptible(), os.Args[1:])
+	ctx := interruptible()
+	if p.Join != nil {
+		os.Exit(int(p.runRank(ctx)))
+	}
+	os.Exit(int(conclude(p.execute(ctx, os.Args[1:], nil))))
+}
+
+// conclude reports the error of a command, unless that is done, and returns the exit code.
+func conclude(err error) exitCode {
 	switch _, reported := errors.AsType[exitCode](err); {
 	case err == nil || reported:
 	case codeOf(err) == exitInterrupted:
@@ -41,7 +51,7 @@ func (p Program) Main() {
 		warn(stdout.err.Error())
 		err = gravest(err, stdout.err)
 	}
-	os.Exit(int(codeOf(err)))
+	return codeOf(err)
 }
 
 // interruptible returns a context that Ctrl-C or SIGTERM cancels. Signals tend

@@ -51,13 +51,16 @@ func (r *request) takesProblem(cmd *cobra.Command, do func(context.Context) erro
 	r.addProblem[cmd] = func(p host.Part) {
 		sub := &cobra.Command{
 			Use: p.Name, Short: display.Plain(p.Summary), Example: examplesOf(cmd, p.Name), ValidArgsFunction: cobra.NoFileCompletions,
-			Args: onlyFlags, Hidden: isFitProblem(p),
+			Args: onlyFlags, Hidden: isFitProblem(p) || r.leader != nil && !canSpread(p),
 			RunE: func(sub *cobra.Command, _ []string) error {
 				if isFitProblem(p) {
 					return fmt.Errorf("the answers of %s mean something only to \"magma fit\"; use that, or the problem lasso", fitProblem)
 				}
 				if err := r.settle(sub.Context(), p); err != nil {
 					return err
+				}
+				if r.leader != nil {
+					return r.runOnRanks(sub, p, do)
 				}
 				return do(sub.Context())
 			},
@@ -152,7 +155,7 @@ func (r *request) settle(ctx context.Context, problem host.Part) error {
 	if err := r.checkOwnOutputs(); err != nil {
 		return err
 	}
-	if r.inProcess {
+	if r.inProcess && r.leader == nil {
 		r.catalog = host.NewCatalog(host.Config{InProcess: true, Logger: r.logger})
 	}
 	if r.x0 == "" {
@@ -189,12 +192,16 @@ func (r *request) inputsBut(except string) (paths []string) {
 	return paths
 }
 
-// filesOf lists the files that spec may mean: itself, or what comes before the name of an array or a sheet.
-func filesOf(spec string) []string {
-	if at := strings.LastIndex(spec, ":"); at >= 0 {
-		return []string{spec, spec[:at]}
+// filesOf lists the files that spec may mean: each that it stands for, or what comes before
+// the name of an array or a sheet.
+func filesOf(spec string) (paths []string) {
+	for _, one := range files.Expand(spec) {
+		paths = append(paths, one)
+		if at := strings.LastIndex(one, ":"); at >= 0 {
+			paths = append(paths, one[:at])
+		}
 	}
-	return []string{spec}
+	return paths
 }
 
 // checkOwnOutputs keeps the files that the problem writes, which are its

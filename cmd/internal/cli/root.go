@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/magma-opt/magma/plugins/host"
+	"github.com/magma-opt/magma/problems/spread"
 )
 
 // commands and pluginCommands make the subcommands of "magma" and "magma plugin".
@@ -23,16 +24,21 @@ type app struct {
 	// logger has the level of --log-level, once the flags are parsed.
 	logger  hclog.Logger
 	catalog *host.Catalog
+	// leader is nil but in magma-mpi.
+	leader *spread.Leader
 	// addProblem holds, for the commands that take a problem, the way to add
 	// the subcommand for one.
 	addProblem map[*cobra.Command]func(host.Part)
 }
 
-func (p Program) execute(ctx context.Context, args []string) error {
-	a := &app{began: time.Now(), addProblem: map[*cobra.Command]func(host.Part){}}
+func (p Program) execute(ctx context.Context, args []string, leader *spread.Leader) error {
+	a := &app{began: time.Now(), leader: leader, addProblem: map[*cobra.Command]func(host.Part){}}
 	a.logger = hclog.New(&hclog.LoggerOptions{Level: hclog.Warn, Output: os.Stderr})
 	a.catalog = host.NewCatalog(host.Config{Logger: a.logger})
 	root := a.root()
+	if leader != nil {
+		keepSolve(root)
+	}
 	if p.Adjust != nil {
 		p.Adjust(root)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/magma-opt/magma/cmd/internal/checkpoint"
 	"github.com/magma-opt/magma/cmd/internal/display"
 	"github.com/magma-opt/magma/cmd/internal/result"
 	"github.com/magma-opt/magma/cmd/internal/run"
@@ -22,7 +23,7 @@ func init() { commands = append(commands, solveCommand) }
 
 type solver struct {
 	request
-	out, outSparse, outIntercept, trace string
+	out, outSparse, outIntercept, trace, checkpoint string
 }
 
 func solveCommand(a *app) *cobra.Command {
@@ -42,6 +43,7 @@ func solveCommand(a *app) *cobra.Command {
 	cmd.PersistentFlags().StringVar(&s.outSparse, "out-sparse", "", "write the non-zeros of the answer to `file`, which ends in .mtx")
 	cmd.PersistentFlags().StringVar(&s.outIntercept, "out-intercept", "", "write the intercept, or that of each point of a path, to `file`")
 	cmd.PersistentFlags().StringVar(&s.trace, "trace", "", "write every step to `file`, as CSV")
+	cmd.PersistentFlags().StringVar(&s.checkpoint, "checkpoint", "", "keep the progress in `file`, and resume from it if it is there")
 	return cmd
 }
 
@@ -62,12 +64,18 @@ func (s *solver) checkFiles() error {
 	if err := checkOutputs(s.inputs(), s.out); err != nil {
 		return err
 	}
-	return checkOutputs(append(s.inputs(), s.out, s.x0), s.trace, s.outSparse, s.outIntercept)
+	return checkOutputs(append(s.inputs(), s.out, s.x0), s.trace, s.outSparse, s.outIntercept, s.checkpoint)
 }
 
-func (s *solver) run(ctx context.Context) error {
+func (s *solver) run(ctx context.Context) (err error) {
 	if err := s.checkFiles(); err != nil {
 		return err
+	}
+	if s.checkpoint != "" {
+		s.job.Checkpoint, err = checkpoint.Open(s.checkpoint)
+		if err != nil {
+			return err
+		}
 	}
 	progress, trace := display.StartProgress(s.job.Problem), run.NewTrace()
 	defer progress.Close()
@@ -113,7 +121,12 @@ func (s *solver) deliver(o *run.Outcome, trace *run.Trace) error {
 	if s.trace != "" && len(o.Levels) > 0 {
 		errs = append(errs, files.WriteAtomic(s.trace, trace.WriteCSV))
 	}
-	if s.clock(&o.Seconds); s.json {
+	if s.job.Checkpoint != nil {
+		errs = append(errs, s.job.Checkpoint.Flush())
+	}
+	s.clock(&o.Seconds)
+	s.countRanks(&o.Run)
+	if s.json {
 		errs = append(errs, printJSON(o.Run))
 	} else if len(o.Levels) > 0 {
 		w := bufio.NewWriter(stdout)

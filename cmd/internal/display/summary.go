@@ -81,6 +81,12 @@ func facts(r *result.Run, size int) Table {
 		t.Add("", meaning)
 	}
 	t.Add("time", times(r.Seconds))
+	if c := r.Communication; c != nil {
+		t.Add("ranks", fmt.Sprintf("%s, by %s; %s moved %s bytes", Count(r.Ranks), c.Blocks, Counted(c.Rounds, "round"), Count(c.Bytes)))
+	}
+	if r.Resumed > 0 {
+		t.Add("resumed", Counted(r.Resumed, "point")+" from the checkpoint")
+	}
 	t.Add("non-zeros", Count(r.Nonzeros)+" of "+Count(size))
 	for _, name := range detailNames(r) {
 		t.Add(Words(name), r.Details[name].String())

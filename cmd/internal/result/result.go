@@ -24,6 +24,20 @@ type Run struct {
 	Seconds Seconds  `json:"seconds"`
 	Plugins []Plugin `json:"plugins"`
 	Path    []Point  `json:"path,omitempty"`
+	// Resumed counts the points that came from a checkpoint, finished or as starts.
+	Resumed int `json:"resumed,omitempty"`
+	// Ranks and Communication are those of magma-mpi.
+	Ranks         int            `json:"ranks,omitempty"`
+	Communication *Communication `json:"communication,omitempty"`
+}
+
+// Communication is that among the ranks, once the matrix was read.
+type Communication struct {
+	// Blocks is "columns" or "rows".
+	Blocks string `json:"blocks"`
+	// Rounds and Bytes are as in spread.Traffic.
+	Rounds int `json:"rounds"`
+	Bytes  int `json:"bytes"`
 }
 
 // The stopping tests.

@@ -20,6 +20,9 @@ func (j Job) solveAlone(starting, ctx context.Context, in *problems.Instance, o 
 	if j.Start != nil {
 		refused = append(refused, "a start (--x0, --random-starts)")
 	}
+	if j.Checkpoint != nil {
+		refused = append(refused, "--checkpoint")
+	}
 	if len(refused) > 0 {
 		return fmt.Errorf("with a constraint such as --residual, %s is solved in a way of its own, and cannot take %s", j.Problem, strings.Join(refused, " or "))
 	}

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/magma-opt/magma/cmd/internal/checkpoint"
 	"github.com/magma-opt/magma/cmd/internal/result"
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -33,6 +34,10 @@ type Job struct {
 	// Observe, if not nil, is shown each point of a path that has an answer, in
 	// order, by its non-zeros.
 	Observe func(layout problems.Layout, index []int32, value []float64)
+	// Operator, if not nil, takes the place of the one that Choice names.
+	Operator *Operator
+	// Checkpoint, if not nil, is resumed from and kept up to date. Its points come before Start.
+	Checkpoint *checkpoint.File
 }
 
 // setUpGrace is how long set-up and the first assessment may outlast the time
@@ -49,6 +54,9 @@ func (j Job) Solve(ctx context.Context, s *host.Session) (*Outcome, error) {
 	o := j.outcome(choice)
 	for _, p := range s.Plugins() {
 		o.Plugins = append(o.Plugins, result.Plugin{Name: p.Name, Kind: string(p.Kind), PID: p.PID})
+	}
+	if j.Operator != nil {
+		method = j.Operator.putIn(method, o)
 	}
 	solving, instanceLife := ctx, ctx
 	if j.TimeLimit > 0 {
@@ -90,13 +98,24 @@ func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method fram
 			return err
 		}
 	}
+	if j.Checkpoint != nil {
+		began := time.Now()
+		err = j.Checkpoint.Begin(j.Problem, in)
+		o.spend(began)
+	}
 	o.Names = in.Layout.Names
 	for k := 0; k < points && err == nil; {
-		settings.Recorder = j.recorder(k+1, points, o.spent)
-		if settings.Start, err = j.solvePoint(ctx, in, k, method, settings, o); settings.Start == nil {
+		settings.Recorder, settings.Improved = j.recorder(k+1, points, o.spent), j.keepBest(k)
+		solve := j.solvePoint
+		if j.known(k) != nil {
+			solve = j.resumePoint
+		}
+		settings.Start, err = solve(ctx, in, k, method, settings, o)
+		if settings.Start == nil {
 			return err
 		}
-		if k++; err == nil && in.Ahead != nil && j.leavesTheWayOpen() {
+		k++
+		if err == nil && in.Ahead != nil && j.leavesTheWayOpen() && j.known(k) == nil {
 			k, err = j.solveAhead(ctx, in, k, settings.Start, o)
 		}
 	}
@@ -144,6 +163,9 @@ func (j Job) conclude(in *problems.Instance, r *framework.Result, s problems.Sol
 
 // take adds a point to the outcome. Of s, only a stage of a path has the non-zeros.
 func (j Job) take(in *problems.Instance, r *framework.Result, s problems.Solved, o *Outcome) error {
+	if j.Checkpoint != nil && hasAnswer(r) {
+		j.keepAnswer(len(o.Path), r, s)
+	}
 	o.add(in, r, s)
 	if j.Observe != nil && hasAnswer(r) {
 		j.Observe(in.Layout, s.Index, s.Value)

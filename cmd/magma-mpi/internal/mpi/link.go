@@ -1,0 +1,6 @@
+//go:build mpi && !mpich
+
+package mpi
+
+// #cgo pkg-config: mpi-c
+import "C"
