@@ -62,7 +62,7 @@ func (b *bench) tables() []table {
 		b.lassoTable(), b.columnsTable(), b.modelTable(), b.pathTable(),
 		b.bucketTable(), b.fistaTable(), b.pursuitTable(),
 		b.gridTable(), b.versusTable(), b.hardTable(),
-		b.surfaceTable(),
+		b.surfaceTable(), b.mixtureTable(), b.rpcaTable(),
 		b.paperTable(),
 		b.gradientTable(), b.gramTable(), b.pluginTable(),
 		b.mpiTable(),

@@ -38,6 +38,15 @@ func (b *bench) findMagma() (err error) {
 	return errors.New(`magma is neither beside this program nor on PATH; run "go install ./cmd/..." in the checkout, or give --magma`)
 }
 
+// buildExample puts a plugin of plugins/examples where magma finds it, for the present case.
+func (b *bench) buildExample(ctx context.Context, name string) error {
+	build := exec.CommandContext(ctx, "go", "build", "-o", b.scratch.Path("magma-plugin-"+name), "./plugins/examples/"+name)
+	if output, err := build.CombinedOutput(); err != nil {
+		return fmt.Errorf("this suite builds a plugin, so it needs Go and must be run in the checkout: %w: %s", err, output)
+	}
+	return nil
+}
+
 // task is a problem as magma is given it, with the check of an answer.
 type task struct {
 	problem string

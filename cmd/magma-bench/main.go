@@ -38,7 +38,7 @@ type options struct {
 const help = `Run magma and the installed peers on the same data, recompute every answer's
 certificate, and print Markdown tables, row by row.
 
-The suites are lasso, models, path, bucket, pursuit, boxqp, surface, paper and kernels; with none named, all run.
+The suites are lasso, models, path, bucket, pursuit, boxqp, surface, mixture, rpca, paper and kernels; with none named, all run.
 The cases mpi:wide and mpi:tall run only by name.
 Cases may be patterns, and --list names them. Those on real data need --data DIR:
 

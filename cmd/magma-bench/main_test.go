@@ -38,8 +38,8 @@ func TestEndToEnd(t *testing.T) {
 	t.Run("without peers", func(t *testing.T) {
 		missing := filepath.Join(dir, "missing")
 		code, out, log := command(t, "--quick", "--python", missing, "--rscript", missing, "lasso", "lasso:golub", "models", "path", "bucket", "pursuit", "boxqp", "paper", "kernels")
-		// The surface suite is left out, since it builds a plugin, and so is that of MPI.
-		if code != 0 || strings.Count(out, "\n### ") != len(new(bench).tables())-2 {
+		// The surface, mixture and rpca suites are left out, since they build plugins, and so is that of MPI.
+		if code != 0 || strings.Count(out, "\n### ") != len(new(bench).tables())-4 {
 			t.Fatalf("exit %d\n%s\n%s", code, out, log)
 		}
 		for _, want := range []string{"glmnet is skipped", "TAO is skipped", "`--data`: golub", "| obstacle | 30 x 30 | 6.88708", "| magma-classic, restarted |"} {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os/exec"
 
 	"github.com/magma-opt/magma/cmd/internal/display"
 	"github.com/magma-opt/magma/cmd/magma-bench/internal/peer"
@@ -32,9 +31,8 @@ func (b *bench) surfaceTable() table {
 }
 
 func (b *bench) surfaceRow(ctx context.Context, row printer, p verify.Surface) error {
-	build := exec.CommandContext(ctx, "go", "build", "-o", b.scratch.Path("magma-plugin-surface"), "./plugins/examples/surface")
-	if output, err := build.CombinedOutput(); err != nil {
-		return fmt.Errorf("this suite builds a plugin, so it needs Go and must be run in the checkout: %w: %s", err, output)
+	if err := b.buildExample(ctx, "surface"); err != nil {
+		return err
 	}
 	// magma's own measure is the gradient mapping, which is a little smaller.
 	us, err := b.certify(ctx, task{"surface", []string{"--size", fmt.Sprint(p.Side), "--tol", fmt.Sprint(tolerance / 2)}, p.Check})

@@ -34,8 +34,9 @@ var (
 	DALM      = Peer{"dalm", "DALM", "pursuit_dalm.py"}
 	TAO       = Peer{"tao", "TAO", "boxqp_tao.py"}
 	LBFGSB    = Peer{"lbfgsb", "L-BFGS-B", "boxqp_lbfgsb.py"}
+	IALM      = Peer{"ialm", "inexact ALM", "rpca_ialm.py"}
 
-	All = []Peer{Sklearn, Lars, Glmnet, Liblinear, NumPy, HiGHS, DALM, TAO, LBFGSB}
+	All = []Peer{Sklearn, Lars, Glmnet, Liblinear, NumPy, HiGHS, DALM, TAO, LBFGSB, IALM}
 )
 
 // Program is a peer that was found.
