@@ -49,13 +49,17 @@ func (f *File) Point(k int) *Point {
 	return &f.Points[k]
 }
 
-// Keep replaces point k, which may also be the next after those that are known. It writes the file if that IsDue.
+// Keep replaces point k, which may also be the next after those that are known.
 func (f *File) Keep(k int, p Point) {
 	if k == len(f.Points) {
 		f.Points = append(f.Points, p)
 	}
 	f.Points[k], f.isStale = p, true
-	if f.IsDue() {
+}
+
+// Save writes the file if that IsDue. It does nothing for a nil File.
+func (f *File) Save() {
+	if f != nil && f.IsDue() {
 		_ = f.Flush() // A solve is worth going on with, and the next write may succeed.
 	}
 }

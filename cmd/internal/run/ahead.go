@@ -72,6 +72,7 @@ func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []f
 				return k, err
 			}
 		}
+		j.Checkpoint.Save()
 	}
 	return k, nil
 }

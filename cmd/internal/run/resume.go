@@ -29,6 +29,7 @@ func (j Job) keepBest(k int) func(x []float64) {
 		if j.Checkpoint.IsDue() {
 			index, value := nonzeros(x)
 			j.Checkpoint.Keep(k, checkpoint.Point{Index: index, Value: value})
+			j.Checkpoint.Save()
 		}
 	}
 }

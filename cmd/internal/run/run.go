@@ -114,6 +114,7 @@ func (j Job) solvePoints(ctx context.Context, in *problems.Instance, method fram
 		if settings.Start == nil {
 			return err
 		}
+		j.Checkpoint.Save()
 		k++
 		if err == nil && in.Ahead != nil && j.leavesTheWayOpen() && j.known(k) == nil {
 			k, err = j.solveAhead(ctx, in, k, settings.Start, o)
