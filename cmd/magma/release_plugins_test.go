@@ -46,7 +46,7 @@ func TestReleasedPlugins(t *testing.T) {
 			outputOf(t, magma, work, nil, "plugin", "new", kind, name, "--sdk", source)
 			modules[name] = filepath.Join(work, name)
 		}
-		t.Run("as built", func(t *testing.T) { usePlugins(t, magma, modules) })
+		t.Run("as built", func(t *testing.T) { mixWithToday(t, usePlugins(t, magma, modules)) })
 		t.Run("rebuilt", func(t *testing.T) {
 			moved := map[string]string{}
 			for name, dir := range modules {
@@ -71,8 +71,8 @@ func onTodaysTree(t *testing.T, dir string) string {
 }
 
 // usePlugins builds and pins the plugins. Today's host must then pass them in
-// "plugin check", and reach the objectives that the released one does.
-func usePlugins(t *testing.T, released string, modules map[string]string) {
+// "plugin check", and reach the objectives that the released one does. It returns their folder.
+func usePlugins(t *testing.T, released string, modules map[string]string) (plugins string) {
 	dir, plugins := sampleDir(t), t.TempDir()
 	var pins []byte
 	for name, module := range modules {
@@ -103,6 +103,23 @@ func usePlugins(t *testing.T, released string, modules map[string]string) {
 		used := slices.ContainsFunc(run.Plugins, func(p result.Plugin) bool { return p.Name == solve.plugin })
 		if run.Status != framework.Converged || run.Cycles == 0 || !used {
 			t.Errorf("%s did not converge by cycles with %s:\n%s", solve.args, solve.plugin, is)
+		}
+	}
+	return plugins
+}
+
+// mixWithToday adds a coarse model of today's to the folder of a release's plugins. It must work
+// on their problem, while their model, which takes no lent level, is refused with the remedy.
+func mixWithToday(t *testing.T, plugins string) {
+	module := t.TempDir()
+	mustSucceed(t, scaffold.Plugin{Kind: "coarse-model", Name: "today", SDK: checkoutRoot(t)}.Write(module))
+	goBuild(t, module, filepath.Join(plugins, "magma-plugin-today"))
+	for model, want := range map[string]string{"today": "converged", "my-coarse-model": "rebuild it"} {
+		cmd, stdout, stderr := command(module, "solve", "my-problem", "--smooth", "100", "--coarse-model", model)
+		cmd.Env = append(cmd.Env, "MAGMA_PLUGIN_PATH="+plugins)
+		_ = cmd.Run() // Its words say how it ended.
+		if said := stdout.String() + stderr.String(); !strings.Contains(said, want) || strings.Contains(said, "(0 accepted)") {
+			t.Errorf("the model %s on a released problem gives:\n%s", model, said)
 		}
 	}
 }

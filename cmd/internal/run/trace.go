@@ -2,7 +2,6 @@ package run
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/csv"
 	"io"
 	"math"
@@ -30,10 +29,19 @@ func NewTrace() *Trace {
 // Add appends a step of the given point of a path.
 func (t *Trace) Add(point int, e framework.Event) {
 	t.row(strconv.Itoa(e.Iteration), string(e.Kind), strconv.Itoa(e.Level), strconv.Itoa(e.Dim), cell(e.Elapsed.Seconds()),
-		cell(e.Objective), cell(e.Certificate), cell(cmp.Or(e.BestLength, e.Length)), files.GuardCell(e.Reason), strconv.Itoa(point))
+		cell(e.Objective), cell(e.Certificate), stepLength(e), files.GuardCell(e.Reason), strconv.Itoa(point))
 }
 
 func (t *Trace) row(cells ...string) { _ = t.rows.Write(cells) } // A Buffer does not fail.
+
+// stepLength is the best length where that was measured, to the digits that it has.
+func stepLength(e framework.Event) string {
+	const digits = 3
+	if e.BestLength > 0 {
+		return strconv.FormatFloat(e.BestLength, 'g', digits, 64)
+	}
+	return cell(e.Length)
+}
 
 // cell leaves what was not measured empty.
 func cell(v float64) string {

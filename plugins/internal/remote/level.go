@@ -44,7 +44,8 @@ func (l *Level) Update(d *wire.Decoder, m *pb.Level) {
 	l.Handle, l.State, l.dim = m.Handle, m, d.Count("the number of variables", m.Dim)
 	l.Version++
 	l.term, l.model, l.copy.isCurrent = nil, nil, false
-	if m.Term != nil && !(m.Term.Withheld && l.isOpen) {
+	isWantedWhole := m.Term.GetWithheld() && l.isOpen
+	if m.Term != nil && !isWantedWhole {
 		l.term = l.decodeTerm(d, m.Term)
 	}
 }

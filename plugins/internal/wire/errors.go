@@ -35,7 +35,7 @@ func PutError(err error) *pb.Error {
 // only the certificate says that.
 var endings = []framework.Status{
 	framework.IterationLimit, framework.TimeLimit, framework.Interrupted, framework.Stalled,
-	framework.Unbounded, framework.NonConvex, framework.NumericalFailure,
+	framework.Unbounded, framework.Infeasible, framework.NonConvex, framework.NumericalFailure,
 }
 
 // GetError decodes an error that has the same text and the same meaning to the driver.

@@ -8,7 +8,7 @@ import numpy as np
 from . import _decode as decode
 from . import _encode as encode
 from . import magma_pb2 as pb
-from ._memory import Memory, check_tuple, real_number
+from ._memory import Memory, check_tuple, real_number, real_vector
 from ._methods import overrides, require, slips
 from ._request import Request
 from .errors import Fault, Unsupported
@@ -123,7 +123,8 @@ def _smoothed(r: Request, level: Level) -> None:
     check_tuple("smoothed", result, "value", "gradient")
     r.reply.number = real_number("the value from smoothed", result[0])
     if r.has(1):
-        r.output(1, "the gradient from smoothed", r.input(1) + result[1])
+        what = "the gradient from smoothed"
+        r.output(1, what, r.input(1) + real_vector(what, result[1], r.length(1)))
 
 
 def _curvature(r: Request, level: Level) -> None:
