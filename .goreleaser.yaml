@@ -7,11 +7,11 @@ builds:
     env: [CGO_ENABLED=0]
     flags: [-trimpath]
     ldflags: ["-s -w -X github.com/magma-opt/magma/cmd/internal/cli.release={{ .Version }}"]
-    mod_timestamp: "{{ .CommitTimestamp }}"
+    mod_timestamp: "{{ .Env.SOURCE_DATE_EPOCH }}"
     targets: [linux_amd64_v1, linux_arm64_v8.0, darwin_arm64_v8.0, windows_amd64_v1]
 
 snapshot:
-  version_template: "{{ .Major }}.{{ .Minor }}.{{ .Patch }}+{{ .CommitTimestamp }}.{{ .ShortCommit }}"
+  version_template: "{{ .Env.MAGMA_VERSION }}"
 
 # magma finds the folder sdk beside itself, or in ../share/magma.
 archives:
