@@ -28,7 +28,7 @@ func accuracyCommand(*app) *cobra.Command {
 	e := &examiner{}
 	cmd := &cobra.Command{
 		Use:   "accuracy --gallery DIR",
-		Short: "Measure recognition against occlusion, on images held out of a gallery",
+		Short: "Measure recognition against occlusion, on held-out images",
 		Long: "Take probes out of a gallery at random, hide part of each behind a square, and count\n" +
 			"those that \"magma recognize\" names correctly, beside the nearest neighbour.",
 		Example: "  magma accuracy --gallery gallery --probes 5 --occlusion 0,30",

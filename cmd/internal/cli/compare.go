@@ -165,7 +165,8 @@ func (c *comparer) deliver(comparison report.Comparison) error {
 	if comparison.Setting = c.setting(comparison); c.json {
 		errs = append(errs, printJSON(comparison.Comparison))
 	} else {
-		fmt.Fprintf(stdout, "%s\n\n", display.Plain(comparison.Setting))
+		display.Heading(stdout, comparison.Setting)
+		fmt.Fprintln(stdout)
 		for _, table := range display.Comparison(comparison.Comparison) {
 			table.Print(stdout, "  ")
 			fmt.Fprintln(stdout)

@@ -143,7 +143,7 @@ func (d *demo) showRace(magma, fista *run.Outcome) {
 	} else {
 		fmt.Fprintf(stdout, "FISTA was stopped after %s that time, %.3g%% above the least objective.\n", ratio, 100*display.Excess(float64(fista.Objective), float64(magma.Objective)))
 	}
-	fmt.Fprintf(stdout, "Plugin processes: %s.\n", processes(magma.Plugins))
+	display.Paragraph(stdout, "", "Plugin processes: "+processes(magma.Plugins)+".")
 }
 
 func processes(plugins []result.Plugin) string {

@@ -47,7 +47,7 @@ func fitCommand(a *app) *cobra.Command {
 	problem.Name = builtInPrefix + fitProblem // A plugin may have taken the bare name.
 	cmd := &cobra.Command{
 		Use:   "fit --data FILE --target COLUMN",
-		Short: "Fit a sparse model to a table, with the penalty chosen by cross-validation",
+		Short: "Fit a sparse model to a table, and cross-validate its penalty",
 		Long: "Fit a lasso path to a table, which may hold text and gaps, and choose the penalty by cross-validation.\n" +
 			"\"magma predict\" applies the model to other rows.",
 		Example: `  magma fit --data data.csv --target y --drop id --model model.json --report fit.html

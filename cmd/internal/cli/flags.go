@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"runtime"
 	"slices"
 	"strconv"
@@ -14,54 +13,9 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
-	"golang.org/x/term"
 
 	"github.com/magma-opt/magma/cmd/internal/rlimit"
 )
-
-const usage = `Usage:
-  {{if .HasAvailableSubCommands}}{{.CommandPath}} {{or .Annotations.operand "COMMAND"}} [flags]{{else}}{{.UseLine}}{{end}}
-{{- if .HasAvailableSubCommands}}
-
-{{if .Annotations.operand}}Problems{{else}}Commands{{end}}:
-{{- range .Commands}}{{if .IsAvailableCommand}}
-  {{rpad .Name .NamePadding}} {{.Short}}{{end}}{{end}}{{end}}
-{{- if .HasExample}}
-
-Examples:
-{{.Example}}{{end}}
-{{flagSections .}}`
-
-// flagSections lists a problem's flags apart from the solver's, each in the
-// order of declaration and wrapped to the terminal.
-func flagSections(cmd *cobra.Command) string {
-	width, _, err := term.GetSize(int(os.Stdout.Fd()))
-	if err != nil || width < 60 {
-		width = 120
-	}
-	section := func(title string, sets ...*pflag.FlagSet) string {
-		all := orderedFlags()
-		for _, set := range sets {
-			set.SortFlags = false
-			all.AddFlagSet(set)
-		}
-		return "\n" + title + ":\n" + all.FlagUsagesWrapped(width)
-	}
-	if cmd.HasParent() && cmd.Parent().Annotations["operand"] != "" {
-		own, solver := splitFlags(cmd)
-		return section("Problem flags", own) + section("Solver flags", solver)
-	}
-	if cmd.Annotations["solves"] != "" {
-		own := orderedFlags()
-		cmd.Flags().VisitAll(func(f *pflag.Flag) {
-			if cmd.PersistentFlags().Lookup(f.Name) == nil && cmd.InheritedFlags().Lookup(f.Name) == nil {
-				own.AddFlag(f)
-			}
-		})
-		return section("Flags", own) + section("Solver flags", cmd.PersistentFlags(), cmd.InheritedFlags())
-	}
-	return section("Flags", cmd.PersistentFlags(), cmd.LocalFlags(), cmd.InheritedFlags())
-}
 
 // orderedFlags returns an empty set that keeps its flags in the order of their adding.
 func orderedFlags() *pflag.FlagSet {

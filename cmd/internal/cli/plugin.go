@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"fmt"
+	"path/filepath"
 	"slices"
 
 	"github.com/spf13/cobra"
@@ -84,17 +85,31 @@ func listCommand(a *app) *cobra.Command {
 		if *asJSON {
 			return printJSON(l)
 		}
-		t := display.Table{Align: "lll", Header: []string{"kind", "name", "summary"}}
-		for _, p := range l.Parts {
-			if p.Source != host.BuiltIn {
-				p.Summary += " [" + p.Source + "]"
-			}
-			t.Add(string(p.Kind), p.Name, p.Summary)
-		}
-		t.Print(stdout, "")
+		printParts(l.Parts)
 		return nil
 	}
 	return cmd
+}
+
+// printParts lists the parts and then, with their whole paths, the plugins that offer some.
+func printParts(parts []listedPart) {
+	t := display.Table{Align: "lll", Header: []string{"kind", "name", "summary"}}
+	var paths []string
+	for _, p := range parts {
+		if p.Source != host.BuiltIn {
+			p.Summary = "[" + filepath.Base(p.Source) + "] " + p.Summary
+			paths = append(paths, p.Source)
+		}
+		t.Add(string(p.Kind), p.Name, p.Summary)
+	}
+	t.Print(stdout, "")
+	if paths != nil {
+		fmt.Fprintln(stdout, "\nPlugins:")
+	}
+	slices.Sort(paths)
+	for _, path := range slices.Compact(paths) {
+		fmt.Fprintln(stdout, " ", display.Plain(path))
+	}
 }
 
 func describeCommand(a *app) *cobra.Command {
@@ -126,12 +141,14 @@ func describeCommand(a *app) *cobra.Command {
 }
 
 func describe(p listedPart) {
-	fmt.Fprintf(stdout, "%s (%s, %s)\n  %s\n", display.Plain(p.Name), p.Kind, display.Plain(p.Source), display.Plain(p.Summary))
+	fmt.Fprintf(stdout, "%s (%s, %s)\n", display.Plain(p.Name), p.Kind, display.Plain(p.Source))
+	display.Paragraph(stdout, "  ", p.Summary)
 	t := display.Table{Align: "ll"}
 	for _, param := range p.Params {
 		flag := fmt.Sprintf("--set %s.%s=%s", p.Name, param.Name, param.Type)
 		if p.Kind == host.Problem {
-			if flag = "--" + param.Name; param.Type != "bool" {
+			flag = "--" + param.Name
+			if param.Type != "bool" {
 				flag += " " + param.Type
 			}
 		}

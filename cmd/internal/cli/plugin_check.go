@@ -58,11 +58,11 @@ func printFindings(report check.Report) {
 		if i == 0 || f.Subject != report[i-1].Subject {
 			fmt.Fprintln(stdout, display.Plain(f.Subject))
 		}
-		line := fmt.Sprintf("  %-7s  %s", f.Outcome, f.Check)
+		text := f.Check
 		if f.Message != "" {
-			line += ": " + display.Plain(f.Message)
+			text += ": " + f.Message
 		}
-		fmt.Fprintln(stdout, line)
+		display.Paragraph(stdout, fmt.Sprintf("  %-7s  ", f.Outcome), text)
 		count[f.Outcome]++
 	}
 	fmt.Fprintf(stdout, "%d passed, %d failed, %d skipped\n", count[check.Passed], count[check.Failed], count[check.Skipped])

@@ -68,8 +68,7 @@ func (a *app) root() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (%s)", err, flagHint(cmd, err))
 	})
-	cobra.AddTemplateFunc("flagSections", flagSections)
-	root.SetUsageTemplate(usage)
+	setHelp(root)
 	root.SetOut(stdout)
 	for _, command := range commands {
 		root.AddCommand(command(a))

@@ -13,7 +13,7 @@ import (
 
 // Fit writes what a person wants to know of a fit that has chosen its penalty.
 func Fit(w io.Writer, f *result.Fit) {
-	fmt.Fprintln(w, Plain("model of "+cmp.Or(f.Target, "the response")+": "+FitSetting(f)))
+	Paragraph(w, "", "model of "+cmp.Or(f.Target, "the response")+": "+FitSetting(f))
 	for _, t := range []Table{Choices(f), fitFacts(f), Largest(f, shown)} {
 		fmt.Fprintln(w)
 		t.Print(w, "  ")
@@ -21,7 +21,7 @@ func Fit(w io.Writer, f *result.Fit) {
 	if notes := FitNotes(f); notes != nil {
 		fmt.Fprintln(w)
 		for _, note := range notes {
-			fmt.Fprintln(w, "  note:", Plain(note))
+			Paragraph(w, "  note: ", note)
 		}
 	}
 }

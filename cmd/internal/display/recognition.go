@@ -47,12 +47,12 @@ func Probes(results []result.Probe) Table {
 // then the runners-up go, and only then the middles of the identities.
 func Recognition(w io.Writer, results []result.Probe) {
 	const (
-		indent, screen = "  ", 80
+		indent = "  "
 		// A path is cut to the first of these before the runners-up go, and to the second before a name is.
 		fairPath, leastPath = 20, 14
 	)
 	t := Probes(results)
-	excess := func() int { return len(indent) + t.width() - screen }
+	excess := func() int { return len(indent) + t.width() - Screen }
 	t.narrow(probeColumn, excess(), fairPath, cutStart)
 	if excess() > 0 {
 		t = Probes(results)

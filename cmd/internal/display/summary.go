@@ -18,13 +18,20 @@ const shown = 10
 // Summary writes what a person wants to know of a solve. The entries of the
 // answer are listed if they have names, or are few.
 func Summary(w io.Writer, r *result.Run, answer []float64, names []string) {
-	fmt.Fprintln(w, Plain(r.Problem+" by "+Method(r)))
-	for _, t := range []Table{levels(r), path(r), facts(r, len(answer)), coefficients(answer, names)} {
+	section := func(t Table) {
 		if len(t.Rows) > 0 {
 			fmt.Fprintln(w)
 			t.Print(w, "  ")
 		}
 	}
+	Heading(w, r.Problem+" by "+Method(r))
+	section(levels(r))
+	if len(r.Path) > 0 {
+		fmt.Fprintln(w)
+		printPath(w, r)
+	}
+	section(facts(r, len(answer)))
+	section(coefficients(answer, names))
 }
 
 // Method names the method of a run with its parts.
@@ -40,26 +47,6 @@ func levels(r *result.Run) Table {
 	t := Table{Align: "rrrrr", Header: []string{"level", "variables", "visits", "steps", "time"}}
 	for i, l := range r.Levels {
 		t.Add(strconv.Itoa(i), Count(l.Dim), Count(l.Visits), Count(l.Steps), Seconds(l.Seconds))
-	}
-	return t
-}
-
-// path has a column for each detail that changes along the path.
-func path(r *result.Run) Table {
-	t := Table{Align: "r", Header: []string{"point"}}
-	varying := slices.DeleteFunc(detailNames(r), func(name string) bool {
-		return !slices.ContainsFunc(r.Path, func(p result.Point) bool { return p.Details[name] != r.Details[name] })
-	})
-	for _, name := range varying {
-		t.Align, t.Header = t.Align+"r", append(t.Header, Words(name))
-	}
-	t.Align, t.Header = t.Align+"rrrl", append(t.Header, "non-zeros", "objective", "certificate", "status")
-	for k, p := range r.Path {
-		row := []string{strconv.Itoa(k + 1)}
-		for _, name := range varying {
-			row = append(row, p.Details[name].String())
-		}
-		t.Add(append(row, Count(p.Nonzeros), Objective(float64(p.Objective)), Small(float64(p.Certificate.Value)), string(p.Status))...)
 	}
 	return t
 }

@@ -2,7 +2,6 @@ package display
 
 import (
 	"fmt"
-	"io"
 	"math"
 	"strconv"
 	"strings"
@@ -46,29 +45,7 @@ func (t Table) widths() []int {
 }
 
 // width returns that of the widest line.
-func (t Table) width() int {
-	total := -len(gutter)
-	for _, width := range t.widths() {
-		total += width + len(gutter)
-	}
-	return total
-}
-
-// Print writes the table, each line after indent.
-func (t Table) Print(w io.Writer, indent string) {
-	widths := t.widths()
-	for _, row := range t.lines() {
-		cells := make([]string, len(row))
-		for i, cell := range row {
-			if t.Align[i] == 'r' {
-				cells[i] = runewidth.FillLeft(Plain(cell), widths[i])
-			} else {
-				cells[i] = runewidth.FillRight(Plain(cell), widths[i])
-			}
-		}
-		fmt.Fprintln(w, strings.TrimRight(indent+strings.Join(cells, gutter), " "))
-	}
-}
+func (t Table) width() int { return span(t.widths()) }
 
 // Plain spells out control characters, so that a name from a file can neither
 // break a line nor steer the terminal.
