@@ -14,10 +14,11 @@ func Center(a Matrix, shift, scale []float64) Matrix {
 		panic(mat.ErrShape)
 	}
 	if c, ok := a.(*centered); ok {
-		both := &centered{c.a, make([]float64, len(shift)), make([]float64, len(shift))}
+		both := &centered{a: c.a, shift: make([]float64, len(shift)), scale: make([]float64, len(shift))}
 		for j, s := range c.scale {
 			if s != 0 {
-				both.shift[j], both.scale[j] = c.shift[j]+shift[j]/s, s*scale[j]
+				both.shift[j] = c.shift[j] + shift[j]/s
+				both.scale[j] = s * scale[j]
 			}
 		}
 		return both
@@ -37,14 +38,16 @@ func (c *centered) At(i, j int) float64    { return (c.a.At(i, j) - c.shift[j]) 
 
 func (c *centered) MulVec(dst, x []float64) {
 	scaled := borrow(len(x))
-	c.a.MulVec(dst, floats.MulTo(scaled.v, x, c.scale))
+	floats.MulTo(scaled.v, x, c.scale)
+	c.a.MulVec(dst, scaled.v)
 	floats.AddConst(-Dot(scaled.v, c.shift), dst)
 	scaled.release()
 }
 
 func (c *centered) MulTransVec(dst, v []float64) {
 	c.a.MulTransVec(dst, v)
-	total, shift, scale := floats.Sum(v), c.shift[:len(dst)], c.scale[:len(dst)]
+	total := floats.Sum(v)
+	shift, scale := c.shift[:len(dst)], c.scale[:len(dst)]
 	for j := range dst {
 		dst[j] = (dst[j] - total*shift[j]) * scale[j]
 	}

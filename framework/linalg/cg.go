@@ -25,7 +25,8 @@ type ConjugateGradients struct {
 // vary a little from call to call.
 func (c *ConjugateGradients) Start(grad []float64, multiply, precondition func(dst, v []float64)) {
 	c.grad, c.multiply, c.precondition = grad, multiply, precondition
-	c.Direction, c.Product = Resize(c.Direction, len(grad)), Resize(c.Product, len(grad))
+	c.Direction = Resize(c.Direction, len(grad))
+	c.Product = Resize(c.Product, len(grad))
 	c.z = Resize(c.z, len(grad))
 	clear(c.Direction)
 	c.Curvature = 0

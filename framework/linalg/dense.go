@@ -102,11 +102,15 @@ func (a *dense[T]) SelectColumns(index []int) Matrix {
 // transposed copies columns out of rows, a band of rows at a time so that
 // each cache line written is filled at once.
 func (a *dense[T]) transposed(index []int) [][]T {
-	const band = 16
+	const (
+		band = 16
+		cost = 16 // of an entry: each is read from a cache line of its own
+	)
 	columns := newDense[T](a.rows, len(index), nil, ColMajor, nil).lines
-	blocks, size := split(a.rows, 16*a.rows*len(index), 4*band, 64)
+	blocks, size := split(a.rows, cost*a.rows*len(index), 4*band, manyBlocks)
 	Parallel(blocks, JobFunc(func(b int) {
-		for from, end := b*size, min((b+1)*size, a.rows); from < end; from += band {
+		start, end := span(b, size, a.rows)
+		for from := start; from < end; from += band {
 			rows := a.lines[from:min(from+band, end)]
 			for k, j := range index {
 				column := columns[k][from:][:len(rows)]
@@ -125,9 +129,10 @@ func (a *dense[T]) SelectRows(index []int) Matrix {
 		return &dense[T]{rows: len(index), cols: a.cols, order: RowMajor, lines: choose(a.lines, index), scale: a.scale}
 	}
 	s := newDense[T](len(index), a.cols, nil, ColMajor, a.scale)
-	blocks, size := split(a.cols, 4*s.Entries(), 4, 64)
+	blocks, size := split(a.cols, gatherCost*s.Entries(), 4, manyBlocks)
 	Parallel(blocks, JobFunc(func(b int) {
-		for j := b * size; j < min((b+1)*size, a.cols); j += 4 {
+		from, to := span(b, size, a.cols)
+		for j := from; j < to; j += 4 {
 			gatherFour(quad(s.lines, j), quad(a.lines, j), index)
 		}
 	}))

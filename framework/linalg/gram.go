@@ -20,7 +20,12 @@ func WeightedGram(dst [][]float64, a Matrix, weights []float64, from int) {
 		return
 	}
 	lowerGram(dst, a, weights, from)
-	const band = 32
+	mirrorLower(dst, from)
+}
+
+// mirrorLower copies the rows from the given one into the columns, across the diagonal.
+func mirrorLower(dst [][]float64, from int) {
+	const band = 32 // rows that stay in the cache while their columns are read
 	for top := from; top < len(dst); top += band {
 		bottom := min(top+band, len(dst))
 		for k := range bottom {
@@ -44,18 +49,24 @@ func lowerGram(dst [][]float64, a Matrix, weights []float64, from int) {
 		return
 	}
 	l = l.stored()
+	// Each kind of storage has a fast way, which may decline, and one that always works.
 	switch raw := l.raw.(type) {
 	case *Sparse:
-		if !l.correctedGram(dst, weights, from, func() { l.sparseGram(dst, weights, from) }) {
+		done := l.correctedGram(dst, weights, from, func() { l.sparseGram(dst, weights, from) })
+		if !done {
 			l.farSparseGram(dst, a, weights, from)
 		}
 	case *dense[float64]:
-		inPlace := weights == nil && raw.order == ColMajor
-		if !inPlace || !l.correctedGram(dst, nil, from, func() { raw.gram(dst, from, false) }) {
+		done := false
+		if weights == nil && raw.order == ColMajor {
+			done = l.correctedGram(dst, nil, from, func() { raw.gram(dst, from, false) })
+		}
+		if !done {
 			streamedGram(dst, raw, l, weights, from)
 		}
 	case *dense[uint8]:
-		if !l.byteGram(dst, raw, weights, from) {
+		done := l.byteGram(dst, raw, weights, from)
+		if !done {
 			streamedGram(dst, raw, l, weights, from)
 		}
 	}
@@ -63,19 +74,16 @@ func lowerGram(dst [][]float64, a Matrix, weights []float64, from int) {
 
 // byteGram sums in integers, which it can if the weights only select rows.
 func (l layers) byteGram(dst [][]float64, raw *dense[uint8], weights []float64, from int) bool {
-	rows, weight := curvedRows(weights, l.rows), 1.0
-	if weights != nil && len(rows) > 0 {
-		weight = weights[rows[0]]
-	}
-	for k := 0; weights != nil && k < len(rows); k++ {
-		if weights[rows[k]] != weight {
-			return false
-		}
+	rows := curvedRows(weights, l.rows)
+	weight, isCommon := commonWeight(weights, rows)
+	if !isCommon {
+		return false
 	}
 	if len(rows) < l.rows {
 		raw = raw.SelectRows(rows).(*dense[uint8])
 	}
-	l.raw, l.rows = raw, len(rows)
+	l.raw = raw
+	l.rows = len(rows)
 	if raw.order == RowMajor && tooLargeToCopy(l.rows*l.cols, raw.Entries(), 1) {
 		return false
 	}
@@ -83,13 +91,27 @@ func (l layers) byteGram(dst [][]float64, raw *dense[uint8], weights []float64, 
 		raw = raw.SelectColumns(l.places()).(*dense[uint8])
 		l.raw, l.index = raw, nil
 	}
-	if !l.correctedGram(dst, nil, from, func() { raw.gram(dst, from, false) }) {
-		return false
+	done := l.correctedGram(dst, nil, from, func() { raw.gram(dst, from, false) })
+	if done && weight != 1 {
+		for j := from; j < l.cols; j++ {
+			floats.Scale(weight, dst[j][:j+1])
+		}
 	}
-	for j := from; j < l.cols && weight != 1; j++ {
-		floats.Scale(weight, dst[j][:j+1])
+	return done
+}
+
+// commonWeight returns the weight of the given rows, if they all have the same.
+func commonWeight(weights []float64, rows []int) (weight float64, ok bool) {
+	if weights == nil || len(rows) == 0 {
+		return 1, true
 	}
-	return true
+	weight = weights[rows[0]]
+	for _, i := range rows {
+		if weights[i] != weight {
+			return 0, false
+		}
+	}
+	return weight, true
 }
 
 // curvedRows lists the rows whose weight is not 0.
@@ -106,27 +128,35 @@ func curvedRows(weights []float64, count int) []int {
 	return rows
 }
 
+// isFarFromZero reports whether the shifts are large beside the spreads of the columns,
+// given their raw moments and the total weight.
+func (l layers) isFarFromZero(sums, squares []float64, total float64) bool {
+	// The limits, in units of a column's spread, for any one column and on average.
+	const farthest, usual = 20, 5
+	worst, all := 0.0, 0.0
+	for j, mu := range l.shift {
+		offset := total * mu * mu
+		if offset > 0 && l.scale[j] != 0 {
+			loss := offset / max(0, squares[j]-2*mu*sums[j]+offset) // (shift / spread)^2
+			worst = max(worst, loss)
+			all += loss
+		}
+	}
+	return worst > farthest*farthest || all > usual*usual*float64(l.cols)
+}
+
 // correctedGram calls rawGram for the stored columns, and then allows for centring.
 // That multiplies the rounding errors by the square of shift over spread, and once
 // those pass Ridge, dependent columns make the result indefinite. So if columns lie
 // far from 0 it does nothing, and returns false.
 func (l layers) correctedGram(dst [][]float64, weights []float64, from int, rawGram func()) bool {
-	// The limits, in units of a column's spread, for any one column and on average.
-	const farthest, usual = 20, 5
 	if l.shift == nil {
 		rawGram()
 		return true
 	}
 	sums, squares := l.rawMoments(weights)
 	total := totalWeight(weights, l.rows)
-	worst, all := 0.0, 0.0
-	for j, mu := range l.shift {
-		if offset := total * mu * mu; offset > 0 && l.scale[j] != 0 {
-			loss := offset / max(0, squares[j]-2*mu*sums[j]+offset)
-			worst, all = max(worst, loss), all+loss
-		}
-	}
-	if worst > farthest*farthest || all > usual*usual*float64(l.cols) {
+	if l.isFarFromZero(sums, squares, total) {
 		return false
 	}
 	rawGram()

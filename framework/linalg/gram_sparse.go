@@ -10,22 +10,27 @@ import (
 // is the sum of the rows in which column j has an entry, so it needs the matrix by
 // rows too, and makes that for one band of them at a time.
 func (l layers) sparseGram(dst [][]float64, weights []float64, from int) {
-	const bandEntries = 1 << 19
-	a, entries := l.raw.(*Sparse), 0
+	const (
+		bandEntries = 1 << 19 // limits the copy to 8 MB
+		cost        = 16      // of an entry, which meets all before it in its row
+	)
+	a := l.raw.(*Sparse)
+	entries := 0
 	for j := range l.cols {
-		entries += a.Ptr[l.place(j)+1] - a.Ptr[l.place(j)]
+		entries += a.columnLength(l.place(j))
 	}
 	for j := from; j < l.cols; j++ {
 		clear(dst[j][:j+1])
 	}
 	bands := entries/bandEntries + 1
-	height := (l.rows + bands - 1) / bands
+	height := ceilDiv(l.rows, bands)
 	var b sparseBand
 	for top := 0; top < l.rows; top += height {
 		b.fill(l, top, min(top+height, l.rows))
-		blocks, size := split(l.cols-from, 16*len(b.value), 1, 64)
+		blocks, size := split(l.cols-from, cost*len(b.value), 1, manyBlocks)
 		Parallel(blocks, JobFunc(func(block int) {
-			for j := from + block*size; j < min(from+(block+1)*size, l.cols); j++ {
+			first, last := span(block, size, l.cols-from)
+			for j := from + first; j < from+last; j++ {
 				b.addRows(dst[j], j, weights)
 			}
 		}))
@@ -43,8 +48,11 @@ type sparseBand struct {
 	value  []float64
 }
 
+// fill makes b the rows of l from top to bottom-1.
 func (b *sparseBand) fill(l layers, top, bottom int) {
-	b.first, b.rows, b.values = int32(top), Resize(b.rows, l.cols), Resize(b.values, l.cols)
+	b.first = int32(top)
+	b.rows = Resize(b.rows, l.cols)
+	b.values = Resize(b.values, l.cols)
 	b.start = Resize(b.start, bottom-top+1)
 	clear(b.start)
 	for j := range l.cols {
@@ -57,14 +65,21 @@ func (b *sparseBand) fill(l layers, top, bottom int) {
 		b.start[i+1] += b.start[i]
 	}
 	entries := b.start[bottom-top]
-	b.column, b.value, b.ends, b.end = Resize(b.column, entries), Resize(b.value, entries), Resize(b.ends, entries), Resize(b.end, l.cols)
-	next, ends := slices.Clone(b.start), b.ends
+	b.column = Resize(b.column, entries)
+	b.value = Resize(b.value, entries)
+	b.ends = Resize(b.ends, entries)
+	b.end = Resize(b.end, l.cols)
+	next := slices.Clone(b.start)
+	ends := b.ends
 	for j, rows := range b.rows {
-		b.end[j], ends = ends[:len(rows)], ends[len(rows):]
+		b.end[j] = ends[:len(rows)]
+		ends = ends[len(rows):]
 		for k, i := range rows {
 			at := next[i-b.first]
-			b.column[at], b.value[at] = int32(j), b.values[j][k]
-			next[i-b.first], b.end[j][k] = at+1, int32(at+1)
+			b.column[at] = int32(j)
+			b.value[at] = b.values[j][k]
+			next[i-b.first] = at + 1
+			b.end[j][k] = int32(at + 1)
 		}
 	}
 }

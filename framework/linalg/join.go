@@ -21,7 +21,8 @@ func JoinColumns(parts []Matrix) Matrix {
 }
 
 func joinDense[T kernel.Element](parts []Matrix, rows int) Matrix {
-	joined, isScaled := &dense[T]{rows: rows}, false
+	joined := &dense[T]{rows: rows}
+	isScaled := false
 	for _, part := range parts {
 		a := part.(stored[T]).storage()
 		if a.order == RowMajor {

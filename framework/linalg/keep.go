@@ -13,6 +13,7 @@ import (
 func KeepColumns(a Matrix) Matrix {
 	switch view := a.(type) {
 	case *keeper[float64], *keeper[uint8], sparseKeeper:
+		return a
 	case stored[float64]:
 		return keep(a, view.storage())
 	case stored[uint8]:
@@ -31,14 +32,14 @@ func KeepColumns(a Matrix) Matrix {
 }
 
 const (
-	sparseEntryBytes = 12
+	sparseEntryBytes = 12 // a value and its row
 	// spareBytes may always be spent on copies.
 	spareBytes = 40 << 20
 )
 
 // tooLargeToCopy reports whether some entries of a matrix would add much to its memory.
 func tooLargeToCopy(some, all, bytesEach int) bool {
-	const share = 8
+	const share = 8 // Copies may take an eighth of the matrix, beyond spareBytes.
 	return some > all/share+spareBytes/bytesEach
 }
 
@@ -58,7 +59,8 @@ func (s *columnStore[T]) selectColumns(index []int, form func(missing []int) [][
 	if tooLargeToCopy((s.held+len(missing))*s.rows, s.Entries(), kernel.SizeOf[T]()) {
 		s.keepOnly(index)
 	}
-	for k, column := range form(missing) {
+	columns := form(missing)
+	for k, column := range columns {
 		s.lines[missing[k]] = column
 	}
 	s.held += len(missing)
@@ -124,7 +126,10 @@ func (a *keeper[T]) MulVec(dst, x []float64) {
 }
 
 func (a *keeper[T]) fuse(grad, r, x []float64) bool {
-	return !a.kept.covers(x) && a.dense.fuse(grad, r, x)
+	if a.kept.covers(x) { // Then A x is cheap, and one pass saves nothing.
+		return false
+	}
+	return a.dense.fuse(grad, r, x)
 }
 
 // sparseKeeper is KeepColumns of a large sparse matrix.
@@ -133,7 +138,7 @@ type sparseKeeper struct{ *Sparse }
 func (a sparseKeeper) SelectColumns(index []int) Matrix {
 	entries := 0
 	for _, j := range index {
-		entries += a.Ptr[j+1] - a.Ptr[j]
+		entries += a.columnLength(j)
 	}
 	if tooLargeToCopy(entries, a.Entries(), sparseEntryBytes) {
 		return newSelection(a.Sparse, index, entries)
@@ -150,7 +155,8 @@ type selection struct {
 
 func newSelection(a Matrix, index []int, entries int) *selection {
 	rows, cols := a.Dims()
-	return &selection{part: part{whole: a, cols: append([]int{}, index...), height: rows, width: cols}, a: a, entries: entries}
+	columns := part{whole: a, cols: append([]int{}, index...), height: rows, width: cols}
+	return &selection{part: columns, a: a, entries: entries}
 }
 
 func (s *selection) Entries() int        { return s.entries }

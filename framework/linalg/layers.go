@@ -12,10 +12,12 @@ type layers struct {
 func peel(a Matrix) (l layers) {
 	l.rows, l.cols = a.Dims()
 	if c, ok := a.(*centered); ok {
-		a, l.shift, l.scale = c.a, c.shift, c.scale
+		l.shift, l.scale = c.shift, c.scale
+		a = c.a
 	}
 	if s, ok := a.(*selection); ok {
-		a, l.index = s.a, s.cols
+		l.index = s.cols
+		a = s.a
 	}
 	switch a := a.(type) {
 	case stored[float64]:

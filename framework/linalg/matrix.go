@@ -53,10 +53,11 @@ func Residual(grad, r []float64, a Matrix, x []float64) {
 		own.Residual(grad, r, x)
 		return
 	}
-	if fused, ok := a.(interface {
-		fuse(grad, r, x []float64) bool
-	}); ok && fused.fuse(grad, r, x) {
-		return
+	if byRows, ok := a.(fuser); ok {
+		done := byRows.fuse(grad, r, x)
+		if done {
+			return
+		}
 	}
 	ax := borrow(len(r))
 	a.MulVec(ax.v, x)
@@ -65,22 +66,20 @@ func Residual(grad, r []float64, a Matrix, x []float64) {
 	a.MulTransVec(grad, r)
 }
 
+// fuser is a matrix that may be able to do Residual in one pass. If not, fuse does
+// nothing and returns false.
+type fuser interface {
+	fuse(grad, r, x []float64) bool
+}
+
 // FindNonFinite returns the place of an entry that is NaN or, unless allowInf
 // is set, infinite.
 func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
 	bad := func(v float64) bool { return math.IsNaN(v) || !allowInf && math.IsInf(v, 0) }
-	m, n := a.Dims()
 	if s, ok := a.(*Sparse); ok {
-		squares := Dot(s.Value, s.Value)
-		for j := 0; j < n && !IsFinite(squares); j++ {
-			for k := s.Ptr[j]; k < s.Ptr[j+1]; k++ {
-				if bad(s.Value[k]) {
-					return int(s.Index[k]), j, true
-				}
-			}
-		}
-		return 0, 0, false
+		return s.findNonFinite(bad)
 	}
+	m, n := a.Dims()
 	// A column with a finite sum is finite, and the sums cost one fast pass.
 	sums := make([]float64, n)
 	a.MulTransVec(sums, Filled(m, 1))
@@ -92,6 +91,21 @@ func FindNonFinite(a Matrix, allowInf bool) (i, j int, found bool) {
 		for i := range m {
 			if bad(column.At(i, 0)) {
 				return i, j, true
+			}
+		}
+	}
+	return 0, 0, false
+}
+
+// findNonFinite returns the place of the first bad entry. No finite one may be bad.
+func (a *Sparse) findNonFinite(bad func(v float64) bool) (i, j int, found bool) {
+	if IsFinite(Dot(a.Value, a.Value)) {
+		return 0, 0, false
+	}
+	for j := range a.Cols {
+		for k := a.Ptr[j]; k < a.Ptr[j+1]; k++ {
+			if bad(a.Value[k]) {
+				return int(a.Index[k]), j, true
 			}
 		}
 	}

@@ -43,27 +43,34 @@ func (a *dense[T]) moments(sum, squares, weights []float64) {
 		a.rowMoments(sum, squares, weights)
 	} else {
 		a.MulTransVec(sum, weightsOrOnes(weights, a.rows))
-		blocks, size := split(a.cols, a.Entries(), 8, 16)
+		blocks, size := split(a.cols, a.Entries(), lineFloats, someBlocks)
 		Parallel(blocks, JobFunc(func(b int) {
-			for j := b * size; j < min((b+1)*size, a.cols); j++ {
+			from, to := span(b, size, a.cols)
+			for j := from; j < to; j++ {
 				squares[j] = sumOfSquares(a.lines[j], weights)
 			}
 		}))
 	}
+	// A square takes the scale twice.
 	a.rescale(squares)
 	a.rescale(squares)
 }
 
 // rowMoments reads each row once. It leaves the squares without their scales.
 func (a *dense[T]) rowMoments(sum, squares, weights []float64) {
-	blocks, size := split(a.rows, a.Entries(), 64, 8)
+	const leastRows = 64 // repay a block's own sums
+	blocks, size := split(a.rows, a.Entries(), leastRows, fewBlocks)
 	partial := make([]float64, 2*blocks*a.cols)
 	Parallel(blocks, JobFunc(func(b int) {
-		first, second := partial[2*b*a.cols:][:a.cols], partial[(2*b+1)*a.cols:][:a.cols]
-		for i := b * size; i < min((b+1)*size, a.rows); i += 4 {
-			rows, weight := quad(a.lines, i), [4]float64{}
+		first := partial[2*b*a.cols:][:a.cols]
+		second := partial[(2*b+1)*a.cols:][:a.cols]
+		from, to := span(b, size, a.rows)
+		for i := from; i < to; i += 4 {
+			rows := quad(a.lines, i)
+			weight := [4]float64{}
 			for r := range min(4, a.rows-i) {
-				if weight[r] = 1; weights != nil {
+				weight[r] = 1
+				if weights != nil {
 					weight[r] = weights[i+r]
 				}
 				addWeightedSquares(second, weight[r], rows[r])
@@ -99,9 +106,10 @@ func sumOfSquares[T kernel.Element](line []T, weights []float64) (sum float64) {
 }
 
 func (a *Sparse) moments(sum, squares, weights []float64) {
-	blocks, size := split(a.Cols, 2*a.Entries(), 8, 64)
+	blocks, size := split(a.Cols, 2*a.Entries(), lineFloats, manyBlocks) // Each entry goes into two sums.
 	Parallel(blocks, JobFunc(func(b int) {
-		for j := b * size; j < min((b+1)*size, a.Cols); j++ {
+		from, to := span(b, size, a.Cols)
+		for j := from; j < to; j++ {
 			rows, values := a.Column(j)
 			var first, second float64
 			for k, v := range values {
@@ -131,9 +139,10 @@ func ownMoments(sum, squares []float64, a Matrix, weights []float64) {
 	}
 	all := Sequence(len(sum))
 	for from := 0; from < len(all); from += batch {
-		some := a.SelectColumns(all[from:min(from+batch, len(all))])
+		index := all[from:min(from+batch, len(all))]
+		some := a.SelectColumns(index)
 		if !peel(some).isStored() {
-			some = formed(a, all[from:min(from+batch, len(all))])
+			some = formed(a, index)
 		}
 		first, second := WeightedMoments(some, weights)
 		copy(sum[from:], first)

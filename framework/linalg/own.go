@@ -71,7 +71,8 @@ func (a *implicit) SelectRows(index []int) Matrix {
 // columnsOf forms columns of a, each by a product.
 func columnsOf(a Products, index []int) [][]float64 {
 	rows, cols := a.Dims()
-	columns, unit := make([][]float64, len(index)), make([]float64, cols)
+	columns := make([][]float64, len(index))
+	unit := make([]float64, cols)
 	for k, j := range index {
 		columns[k] = make([]float64, rows)
 		unit[j] = 1

@@ -55,7 +55,7 @@ func Parallel(n int, job Job) {
 		default:
 		}
 	}
-	for claim() {
+	for claim() { // The caller works too.
 	}
 	for spins := 1; team.unfinished.Load() > 0; spins++ {
 		if spins%pollsPerYield == 0 {
@@ -103,13 +103,37 @@ func work() {
 	}
 }
 
-// grain is the number of entries that is worth a block of its own.
-const grain = 1 << 16
+const (
+	// grain is the number of entries that is worth a block of its own.
+	grain = 1 << 16
+	// tileGrain is the same for the multiplications of kernel.Tile, which works in the cache.
+	tileGrain = 16 * grain
+	// gatherCost is what an entry that is reached through an index counts as.
+	gatherCost = 4
+)
+
+// The most blocks of a job. More of them even out the threads' loads. A job that sums
+// by blocks rounds differently if its limit changes.
+const (
+	manyBlocks = 64 // where a block costs nothing to set up
+	someBlocks = 16 // where it should read long runs of memory
+	fewBlocks  = 8  // where it needs a result of its own
+)
+
+// lineFloats is the number of float64 in a cache line. Threads that write whole lines
+// do not slow each other.
+const lineFloats = 8
 
 // split cuts n items that hold the given number of entries into at most limit
 // blocks whose size is a multiple of unit.
 func split(n, entries, unit, limit int) (blocks, size int) {
 	blocks = max(1, min(entries/grain, limit))
-	size = max(1, (n+blocks*unit-1)/(blocks*unit)) * unit
-	return (n + size - 1) / size, size
+	size = max(1, ceilDiv(n, blocks*unit)) * unit
+	return ceilDiv(n, size), size
 }
+
+// span returns the items of block b, when n items are in blocks of the given size.
+func span(b, size, n int) (from, to int) { return b * size, min((b+1)*size, n) }
+
+// ceilDiv returns n / d, rounded up.
+func ceilDiv(n, d int) int { return (n + d - 1) / d }

@@ -13,7 +13,8 @@ import (
 func (a *dense[T]) MulVec(dst, x []float64) {
 	checkShape(a, len(dst), len(x))
 	p := startProduct(a)
-	if x = p.scaled(x); a.order == ColMajor {
+	x = p.scaled(x)
+	if a.order == ColMajor {
 		p.combine(dst, x)
 	} else {
 		p.dots(dst, x)
@@ -48,9 +49,12 @@ func (a *dense[T]) fuse(grad, r, x []float64) bool {
 	}
 	checkShape(a, len(r), len(x))
 	p := startProduct(a)
-	p.dst, p.src = r, p.scaled(x)
-	blocks, size := split(a.rows, a.Entries(), 128, 32)
-	p.size, p.partial = size, Resize(p.partial, blocks*a.cols)
+	p.dst = r
+	p.src = p.scaled(x)
+	const leastRows, mostBlocks = 128, 32 // Each block has a gradient of its own to clear and to add.
+	blocks, size := split(a.rows, a.Entries(), leastRows, mostBlocks)
+	p.size = size
+	p.partial = Resize(p.partial, blocks*a.cols)
 	Parallel(blocks, (*fusedJob[T])(p))
 	clear(grad)
 	for b := range blocks {
@@ -75,7 +79,7 @@ type product[T kernel.Element] struct {
 var floatProducts, byteProducts sync.Pool
 
 func productPool[T kernel.Element]() *sync.Pool {
-	if T(1)/2 == 0 {
+	if kernel.SizeOf[T]() == 1 {
 		return &byteProducts
 	}
 	return &floatProducts
@@ -92,7 +96,8 @@ func startProduct[T kernel.Element](a *dense[T]) *product[T] {
 
 func (p *product[T]) finish() {
 	clear(p.chosen)
-	p.a, p.dst, p.src, p.chosen = nil, nil, nil, p.chosen[:0]
+	p.chosen = p.chosen[:0]
+	p.a, p.dst, p.src = nil, nil, nil
 	productPool[T]().Put(p)
 }
 
@@ -105,24 +110,30 @@ func (p *product[T]) scaled(x []float64) []float64 {
 	return p.input
 }
 
+// dots sets dst to the inner products of the lines with v.
 func (p *product[T]) dots(dst, v []float64) {
-	blocks, size := split(len(dst), p.a.Entries(), 4, 64)
+	blocks, size := split(len(dst), p.a.Entries(), 4, manyBlocks)
 	p.dst, p.src, p.size = dst, v, size
 	Parallel(blocks, (*dotsJob[T])(p))
 }
 
+// combine sets dst to the weighted sum of the lines.
 func (p *product[T]) combine(dst, weight []float64) {
 	p.weight = p.weight[:0]
 	for i, w := range weight {
 		if w != 0 {
-			p.chosen, p.weight = append(p.chosen, p.a.lines[i]), append(p.weight, w)
+			p.chosen = append(p.chosen, p.a.lines[i])
+			p.weight = append(p.weight, w)
 		}
 	}
-	for len(p.chosen)%4 != 0 {
-		p.chosen, p.weight = append(p.chosen, p.chosen[0]), append(p.weight, 0)
+	for len(p.chosen)%4 != 0 { // The kernel takes four lines at a time.
+		p.chosen = append(p.chosen, p.chosen[0])
+		p.weight = append(p.weight, 0)
 	}
 	// Long runs of each line keep the prefetcher fed, so take few blocks.
-	blocks, size := split(len(dst), len(dst)*len(p.chosen), 64, min(threads(), max(1, len(dst)/256)))
+	const shortestRun, unit = 256, 8 * lineFloats
+	mostBlocks := min(threads(), max(1, len(dst)/shortestRun))
+	blocks, size := split(len(dst), len(dst)*len(p.chosen), unit, mostBlocks)
 	p.dst, p.size = dst, size
 	Parallel(blocks, (*combineJob[T])(p))
 }
@@ -136,7 +147,8 @@ func quad[T kernel.Element](lines [][]T, i int) [4][]T {
 type dotsJob[T kernel.Element] product[T]
 
 func (p *dotsJob[T]) Block(b int) {
-	for i, end := b*p.size, min((b+1)*p.size, len(p.dst)); i < end; i += 4 {
+	start, end := span(b, p.size, len(p.dst))
+	for i := start; i < end; i += 4 {
 		if i+4 <= end {
 			*(*[4]float64)(p.dst[i:]) = kernel.Dot4((*[4][]T)(p.a.lines[i:]), p.src)
 			continue
@@ -151,7 +163,8 @@ type combineJob[T kernel.Element] product[T]
 
 func (p *combineJob[T]) Block(b int) {
 	const panel = 1 << 15 // entries of dst that stay in the second-level cache
-	for from, end := b*p.size, min((b+1)*p.size, len(p.dst)); from < end; from += panel {
+	start, end := span(b, p.size, len(p.dst))
+	for from := start; from < end; from += panel {
 		to := min(from+panel, end)
 		clear(p.dst[from:to])
 		for k := 0; k < len(p.chosen); k += 4 {
@@ -166,7 +179,8 @@ func (p *fusedJob[T]) Block(b int) {
 	n := p.a.cols
 	grad := p.partial[b*n:][:n]
 	clear(grad)
-	for i, end := b*p.size, min((b+1)*p.size, len(p.dst)); i < end; i += 4 {
+	start, end := span(b, p.size, len(p.dst))
+	for i := start; i < end; i += 4 {
 		lines := quad(p.a.lines, i)
 		sums := kernel.Dot4(&lines, p.src)
 		var r [4]float64

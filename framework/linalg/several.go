@@ -27,7 +27,10 @@ func MulTransVecs(dst [][]float64, a Matrix, v [][]float64) {
 		clear(dst[k])
 	}
 	several(dst, v)
-	for k := 0; l.shift != nil && k < len(v); k++ {
+	if l.shift == nil {
+		return
+	}
+	for k := range v {
 		Axpy(dst[k], -floats.Sum(v[k]), l.shift)
 		floats.Mul(dst[k], l.scale)
 	}
@@ -35,10 +38,10 @@ func MulTransVecs(dst [][]float64, a Matrix, v [][]float64) {
 
 // mulTransVecs takes a dst of zeros. Each thread has some columns.
 func (a *dense[T]) mulTransVecs(dst, v [][]float64) {
-	const unit, mostBlocks = 32, 64
-	blocks, size := split(a.cols, a.Entries()*len(v), unit, mostBlocks)
+	const unit = 4 * lineFloats
+	blocks, size := split(a.cols, a.Entries()*len(v), unit, manyBlocks)
 	Parallel(blocks, JobFunc(func(b int) {
-		left, right := b*size, min((b+1)*size, a.cols)
+		left, right := span(b, size, a.cols)
 		whole, isFloat := any(a).(*dense[float64])
 		switch {
 		case a.order == RowMajor:
@@ -56,7 +59,7 @@ func (a *dense[T]) mulTransVecs(dst, v [][]float64) {
 
 // addRows uses four rows for every vector while they are in the cache.
 func (a *dense[T]) addRows(dst, v [][]float64, left, right int) {
-	const width = 256
+	const width = 256 // columns whose sums stay in the cache too
 	for from := left; from < right; from += width {
 		for i := 0; i < a.rows; i += 4 {
 			rows := quad(a.lines, i)
@@ -82,16 +85,17 @@ func (a *dense[T]) dotColumns(dst, v [][]float64, left, right int) {
 
 // addTiles takes four columns against three vectors at a time, over chunks of rows.
 func addTiles(dst, lines, v [][]float64, left, right int) {
-	const chunk = chunkBytes / 8
 	var sum [3][4]float64
 	for j := left; j < right; j += 4 {
 		columns := quad(lines, j)
-		for from, rows := 0, len(columns[0]); from < rows; from += chunk {
+		rows := len(columns[0])
+		for from := 0; from < rows; from += chunkFloats {
 			for k := 0; k < len(v); k += 3 {
 				vectors := quad(v, k)
-				kernel.Tile(&sum, (*[3][]float64)(vectors[:]), &columns, from, min(from+chunk, rows))
+				kernel.Tile(&sum, (*[3][]float64)(vectors[:]), &columns, from, min(from+chunkFloats, rows))
 				for r := range min(3, len(v)-k) {
-					for c, out := 0, dst[k+r][j:min(j+4, right)]; c < len(out); c++ {
+					out := dst[k+r][j:min(j+4, right)]
+					for c := range out {
 						out[c] += sum[r][c]
 					}
 				}

@@ -21,28 +21,44 @@ type Sparse struct {
 // FromTriplets returns the matrix with v[k] at (i[k], j[k]). Repeats are summed.
 func FromTriplets(rows, cols int, i, j []int32, v []float64) *Sparse {
 	// Bucketing by row and then transposing sorts both ways in linear time.
-	t := &Sparse{Rows: cols, Cols: rows, Ptr: offsets(i, rows), Index: make([]int32, len(v)), Value: make([]float64, len(v))}
+	t := &Sparse{Rows: cols, Cols: rows, Ptr: offsets(i, rows)}
+	t.allocate(len(v))
 	next := slices.Clone(t.Ptr)
 	for k, row := range i {
-		t.Index[next[row]], t.Value[next[row]] = j[k], v[k]
+		t.Index[next[row]] = j[k]
+		t.Value[next[row]] = v[k]
 		next[row]++
 	}
 	s := t.Transpose()
+	s.sumRepeats()
+	return s
+}
+
+// allocate makes Index and Value.
+func (a *Sparse) allocate(entries int) {
+	a.Index = make([]int32, entries)
+	a.Value = make([]float64, entries)
+}
+
+// sumRepeats merges the neighbours in a column that have the same row.
+func (a *Sparse) sumRepeats() {
 	kept := 0
-	for col := range cols {
-		from, to := s.Ptr[col], s.Ptr[col+1]
-		s.Ptr[col] = kept
+	for j := range a.Cols {
+		from, to := a.Ptr[j], a.Ptr[j+1]
+		a.Ptr[j] = kept
 		for k := from; k < to; k++ {
-			if kept > s.Ptr[col] && s.Index[kept-1] == s.Index[k] {
-				s.Value[kept-1] += s.Value[k]
+			if kept > a.Ptr[j] && a.Index[kept-1] == a.Index[k] {
+				a.Value[kept-1] += a.Value[k]
 				continue
 			}
-			s.Index[kept], s.Value[kept] = s.Index[k], s.Value[k]
+			a.Index[kept] = a.Index[k]
+			a.Value[kept] = a.Value[k]
 			kept++
 		}
 	}
-	s.Ptr[cols], s.Index, s.Value = kept, s.Index[:kept], s.Value[:kept]
-	return s
+	a.Ptr[a.Cols] = kept
+	a.Index = a.Index[:kept]
+	a.Value = a.Value[:kept]
 }
 
 // offsets returns where each of n buckets starts once the keys are sorted.
@@ -65,9 +81,12 @@ func (a *Sparse) Validate() error {
 	if a.Ptr[0] != 0 || a.Ptr[a.Cols] != len(a.Index) || len(a.Index) != len(a.Value) || !slices.IsSorted(a.Ptr) {
 		return errors.New("the column offsets do not rise from 0 to the number of indices and values")
 	}
-	blocks, size := split(a.Cols, len(a.Index), 1, 64)
+	blocks, size := split(a.Cols, len(a.Index), 1, manyBlocks)
 	faults := make([]error, blocks)
-	Parallel(blocks, JobFunc(func(b int) { faults[b] = a.validateColumns(b*size, min((b+1)*size, a.Cols)) }))
+	Parallel(blocks, JobFunc(func(b int) {
+		from, to := span(b, size, a.Cols)
+		faults[b] = a.validateColumns(from, to)
+	}))
 	return cmp.Or(faults...)
 }
 
@@ -93,6 +112,9 @@ func (a *Sparse) Column(j int) (rows []int32, values []float64) {
 	return a.Index[from:to], a.Value[from:to]
 }
 
+// columnLength returns the number of entries in column j.
+func (a *Sparse) columnLength(j int) int { return a.Ptr[j+1] - a.Ptr[j] }
+
 // columnWithin is Column for the rows from top to bottom-1.
 func (a *Sparse) columnWithin(j, top, bottom int) (rows []int32, values []float64) {
 	rows, values = a.Column(j)
@@ -103,12 +125,14 @@ func (a *Sparse) columnWithin(j, top, bottom int) (rows []int32, values []float6
 
 // Transpose returns the transpose, as a copy.
 func (a *Sparse) Transpose() *Sparse {
-	t := &Sparse{Rows: a.Cols, Cols: a.Rows, Ptr: offsets(a.Index, a.Rows), Index: make([]int32, len(a.Index)), Value: make([]float64, len(a.Index))}
+	t := &Sparse{Rows: a.Cols, Cols: a.Rows, Ptr: offsets(a.Index, a.Rows)}
+	t.allocate(len(a.Index))
 	next := slices.Clone(t.Ptr)
 	for j := range a.Cols {
 		rows, values := a.Column(j)
 		for k, i := range rows {
-			t.Index[next[i]], t.Value[next[i]] = int32(j), values[k]
+			t.Index[next[i]] = int32(j)
+			t.Value[next[i]] = values[k]
 			next[i]++
 		}
 	}
@@ -137,9 +161,9 @@ func (a *Sparse) At(i, j int) float64 {
 func (a *Sparse) SelectColumns(index []int) Matrix {
 	s := &Sparse{Rows: a.Rows, Cols: len(index), Ptr: make([]int, len(index)+1)}
 	for k, j := range index {
-		s.Ptr[k+1] = s.Ptr[k] + a.Ptr[j+1] - a.Ptr[j]
+		s.Ptr[k+1] = s.Ptr[k] + a.columnLength(j)
 	}
-	s.Index, s.Value = make([]int32, s.Ptr[s.Cols]), make([]float64, s.Ptr[s.Cols])
+	s.allocate(s.Ptr[s.Cols])
 	for k, j := range index {
 		rows, values := a.Column(j)
 		copy(s.Index[s.Ptr[k]:], rows)

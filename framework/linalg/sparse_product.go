@@ -15,9 +15,10 @@ func (a *Sparse) MulVec(dst, x []float64) {
 		a.addColumns(dst, x, 0, a.Cols)
 		return
 	}
-	blocks &^= 1
+	blocks &^= 1 // An even number shares out better.
 	job := sparseJobs.Get().(*sparseJob)
-	*job = sparseJob{a: a, dst: dst, v: x, size: (a.Entries() + blocks - 1) / blocks, partial: Resize(job.partial, (blocks-1)*a.Rows)}
+	partial := Resize(job.partial, (blocks-1)*a.Rows) // The first block sums into dst.
+	*job = sparseJob{a: a, dst: dst, v: x, size: ceilDiv(a.Entries(), blocks), partial: partial}
 	Parallel(blocks, (*scatterJob)(job))
 	for b := range blocks - 1 {
 		Axpy(dst, 1, job.partial[b*a.Rows:])
@@ -38,7 +39,8 @@ func (a *Sparse) addColumns(dst, x []float64, from, to int) {
 // MulTransVec sets dst = A' v.
 func (a *Sparse) MulTransVec(dst, v []float64) {
 	checkShape(a, len(v), len(dst))
-	blocks, size := split(a.Entries()+1, 4*a.Entries(), 1, 64)
+	// Empty columns at the end start one past the last entry, and need a block too.
+	blocks, size := split(a.Entries()+1, gatherCost*a.Entries(), 1, manyBlocks)
 	job := sparseJobs.Get().(*sparseJob)
 	*job = sparseJob{a: a, dst: dst, v: v, size: size, partial: job.partial}
 	Parallel(blocks, (*gatherJob)(job))
@@ -86,7 +88,7 @@ func (p *gatherJob) Block(b int) {
 	a, dst, v := p.a, p.dst, p.v
 	from, to := (*sparseJob)(p).columns(b)
 	for j := from; j < to; j++ {
-		if a.Ptr[j+1]-a.Ptr[j] >= longColumn {
+		if a.columnLength(j) >= longColumn {
 			dst[j] = a.dotColumn(j, v)
 			continue
 		}
@@ -128,7 +130,8 @@ func (a *Sparse) addColumn(dst []float64, weight float64, j int) {
 
 func (a *Sparse) addWeightedColumn(dst []float64, factor float64, weights []float64, j int) {
 	rows, values := a.Column(j)
-	values, weights = values[:len(rows)], weights[:len(dst)]
+	values = values[:len(rows)]
+	weights = weights[:len(dst)]
 	for k, i := range rows {
 		dst[i] += factor * values[k] * weights[i]
 	}

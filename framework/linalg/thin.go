@@ -23,19 +23,24 @@ const thinShare = 10
 
 // seemsThin reports whether a sample of the entries is nearly all zeros.
 func (a *dense[T]) seemsThin() bool {
-	const samples, smallest = 512, 1 << 16
+	const (
+		samples  = 512
+		smallest = 1 << 16 // entries; a smaller matrix is fast as it is
+		margin   = 2       // for the error of the sample
+	)
 	if a.Entries() < smallest {
 		return false
 	}
 	nonzeros := 0
 	for k := range samples {
 		line := a.lines[k*len(a.lines)/samples]
+		// Multiples of the golden ratio spread evenly, and in step with no pattern.
 		_, place := math.Modf(float64(k) * math.Phi)
 		if line[int(place*float64(len(line)))] != 0 {
 			nonzeros++
 		}
 	}
-	return 2*thinShare*nonzeros < samples
+	return margin*thinShare*nonzeros < samples
 }
 
 // thin returns nil if a is too full.
@@ -53,9 +58,11 @@ func (a *dense[T]) thin() *Sparse {
 			if a.order == RowMajor {
 				column = i
 			}
-			s.Index, s.Value = append(s.Index, int32(i)), append(s.Value, float64(v)*a.scaleOf(column))
+			s.Index = append(s.Index, int32(i))
+			s.Value = append(s.Value, float64(v)*a.scaleOf(column))
 		}
-		if s.Ptr = append(s.Ptr, len(s.Index)); len(s.Index) > a.Entries()/thinShare {
+		s.Ptr = append(s.Ptr, len(s.Index))
+		if len(s.Index) > a.Entries()/thinShare {
 			return nil
 		}
 	}

@@ -41,7 +41,8 @@ func NewWeightedTracker(a Matrix, weights []float64) *Tracker {
 	}
 	l = l.stored()
 	if _, sparse := l.raw.(*Sparse); !sparse {
-		l.raw, l.index = l.raw.SelectColumns(l.places()), nil
+		l.raw = l.raw.SelectColumns(l.places())
+		l.index = nil
 	}
 	t := &Tracker{view: l, raw: l.raw.(columnOps), weights: weights}
 	if l.shift != nil {
@@ -57,7 +58,9 @@ func (t *Tracker) Follow(r []float64) {
 		t.byGram.follow(r)
 		return
 	}
-	t.r, t.offset, t.total = r, 0, floats.Sum(r)
+	t.r = r
+	t.offset = 0
+	t.total = floats.Sum(r)
 }
 
 // Flush brings the slice given to Follow up to date.

@@ -1,10 +1,6 @@
 package linalg
 
-import (
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "gonum.org/v1/gonum/floats"
 
 // gramTracker is the Tracker of a matrix whose columns are out of reach. It follows the
 // products of the vector with all columns, by their Gram matrix.
@@ -21,7 +17,7 @@ type gramTracker struct {
 func newGramTracker(a Matrix, weights []float64) *gramTracker {
 	_, n := a.Dims()
 	t := &gramTracker{a: a, weights: weights, dots: make([]float64, n), moves: make([]float64, n)}
-	t.gram = slices.Collect(slices.Chunk(make([]float64, n*n), n))
+	t.gram = newSquare(n)
 	WeightedGram(t.gram, a, weights, 0)
 	return t
 }

@@ -11,10 +11,14 @@ import (
 // Dot returns the inner product of a and the start of b. Long vectors are
 // summed by halves, which keeps the rounding error near that of a short one.
 func Dot(a, b []float64) float64 {
-	if len(a) <= 4096 {
+	const (
+		short = 4096 // entries that are summed in one run
+		unit  = 64   // The first half is a multiple of this, which leaves the kernel no remainder.
+	)
+	if len(a) <= short {
 		return kernel.Dot(a, b)
 	}
-	half := len(a) / 2 &^ 63
+	half := len(a) / 2 &^ (unit - 1)
 	return Dot(a[:half], b) + Dot(a[half:], b[half:])
 }
 
@@ -34,7 +38,7 @@ func Norm(x []float64) float64 { return math.Sqrt(Dot(x, x)) }
 func MaxNorm(x []float64) float64 {
 	var top uint64 // Magnitudes are ordered as their bits are, with NaN last.
 	for _, v := range x {
-		top = max(top, math.Float64bits(v)<<1)
+		top = max(top, math.Float64bits(v)<<1) // The shift drops the sign.
 	}
 	return math.Float64frombits(top >> 1)
 }
