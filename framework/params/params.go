@@ -29,12 +29,13 @@ func Describe[T any](v T) ([]Param, error) {
 	var list []Param
 	value := reflect.Indirect(reflect.ValueOf(v))
 	for _, f := range fields(value) {
-		t, field := f.Type, value.FieldByIndex(f.Index)
+		t := f.Type
+		field := value.FieldByIndex(f.Index)
 		if t.Kind() == reflect.Pointer {
 			t = t.Elem()
 		}
 		p := Param{Name: f.Tag.Get("param"), Help: f.Tag.Get("help"), Type: typeNames[t.Kind()]}
-		if !f.IsExported() || p.Type == "" || t.Kind() == reflect.Slice && t != reflect.TypeFor[[]string]() {
+		if !f.IsExported() || !isSupported(t) {
 			return nil, fmt.Errorf("parameter %q: field %s must be exported, and a string, bool, int, float64 or []string", p.Name, f.Name)
 		}
 		if !field.IsZero() {
@@ -43,6 +44,14 @@ func Describe[T any](v T) ([]Param, error) {
 		list = append(list, p)
 	}
 	return list, nil
+}
+
+// isSupported reports whether a parameter may have type t. The only list is of strings.
+func isSupported(t reflect.Type) bool {
+	if t.Kind() == reflect.Slice {
+		return t == reflect.TypeFor[[]string]()
+	}
+	return typeNames[t.Kind()] != ""
 }
 
 // With returns a copy of v with the named parameters set. If v is a pointer,
@@ -64,7 +73,9 @@ func With[T any](v T, values map[string]string) (T, error) {
 		if i < 0 {
 			return v, unknown(name, known)
 		}
-		if !set(value.FieldByIndex(fields(value)[i].Index), values[name]) {
+		field := value.FieldByIndex(fields(value)[i].Index)
+		ok := set(field, values[name])
+		if !ok {
 			return v, fmt.Errorf("parameter %s: %q is not %s", name, values[name], expected[known[i].Type])
 		}
 	}
@@ -84,9 +95,12 @@ func With[T any](v T, values map[string]string) (T, error) {
 var expected = map[string]string{"bool": "true or false", "int": "a whole number", "float": "a number"}
 
 func unknown(name string, known []Param) error {
-	names := []string{"none"}
-	for i, p := range known {
-		names = append(names[:i], p.Name)
+	var names []string
+	for _, p := range known {
+		names = append(names, p.Name)
+	}
+	if len(names) == 0 {
+		names = []string{"none"}
 	}
 	return fmt.Errorf("there is no parameter %q (it has: %s)", name, strings.Join(names, ", "))
 }
@@ -97,13 +111,24 @@ func fields(v reflect.Value) []reflect.StructField {
 	if v.Kind() != reflect.Struct {
 		return nil
 	}
-	all := slices.DeleteFunc(reflect.VisibleFields(v.Type()), func(f reflect.StructField) bool { return f.Tag.Get("param") == "" })
-	return slices.DeleteFunc(slices.Clone(all), func(f reflect.StructField) bool {
-		return f.Tag.Get("yields") == "true" && slices.ContainsFunc(all, func(other reflect.StructField) bool {
-			return other.Tag.Get("param") == f.Tag.Get("param") && other.Tag.Get("yields") != "true"
-		})
+	all := reflect.VisibleFields(v.Type())
+	var list []reflect.StructField
+	for _, f := range all {
+		if f.Tag.Get("param") != "" && !givesWay(f, all) {
+			list = append(list, f)
+		}
+	}
+	return list
+}
+
+// givesWay reports whether f yields, and another field of its name does not.
+func givesWay(f reflect.StructField, all []reflect.StructField) bool {
+	return yields(f) && slices.ContainsFunc(all, func(other reflect.StructField) bool {
+		return other.Tag.Get("param") == f.Tag.Get("param") && !yields(other)
 	})
 }
+
+func yields(f reflect.StructField) bool { return f.Tag.Get("yields") == "true" }
 
 func format(v reflect.Value) string {
 	if list, ok := v.Interface().([]string); ok {
