@@ -30,15 +30,28 @@ func (b *bracket) narrow(t, slope, curvature float64) (next float64) {
 	case closed && !(converging && b.low <= next && next <= b.high):
 		next = b.middle()
 	case !closed && !(converging && math.Abs(step) <= b.stride(t)):
-		next = t - math.Copysign(max(2*b.last, min(b.stride(t), finiteOr(math.Abs(step), math.Inf(1)))), slope)
+		next = t - math.Copysign(b.outward(t, step), slope)
 	}
 	b.last = math.Abs(next - t)
 	return next
 }
 
+// outward is the length of a step towards an open end, in the place of Newton's. It is at
+// least twice the last.
+func (b *bracket) outward(t, newtonStep float64) float64 {
+	length := b.stride(t)
+	if linalg.IsFinite(newtonStep) {
+		length = min(length, math.Abs(newtonStep))
+	}
+	return max(2*b.last, length)
+}
+
 // stride is the longest step towards an open end: a flat function would otherwise
 // send the point anywhere.
-func (b *bracket) stride(t float64) float64 { return 8 * max(1, math.Abs(t), b.last) }
+func (b *bracket) stride(t float64) float64 {
+	const growth = 8 // about a digit a step
+	return growth * max(1, math.Abs(t), b.last)
+}
 
 // middle is geometric where the ends are of very different sizes.
 func (b *bracket) middle() float64 {
@@ -47,11 +60,4 @@ func (b *bracket) middle() float64 {
 		return max(b.high/wide, math.Sqrt(b.low*b.high))
 	}
 	return b.low + (b.high-b.low)/2
-}
-
-func finiteOr(v, otherwise float64) float64 {
-	if linalg.IsFinite(v) {
-		return v
-	}
-	return otherwise
 }

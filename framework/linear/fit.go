@@ -47,9 +47,11 @@ func (f *Fit) At(m *Model, x []float64) {
 func (f *Fit) Update(m *Model) {
 	f.bind(m)
 	f.omitted = omitted{}
-	f.Slope, f.Curvature = linalg.Resize(f.Slope, len(f.Z)), m.Weights
+	f.Slope = linalg.Resize(f.Slope, len(f.Z))
+	f.Curvature = m.Weights
 	if m.IsPlain() {
-		f.Value = linalg.Dot(floats.SubTo(f.Slope, f.Z, m.B), f.Slope) / 2
+		floats.SubTo(f.Slope, f.Z, m.B)
+		f.Value = linalg.Dot(f.Slope, f.Slope) / 2
 		f.noise = epsilon * f.Value
 		return
 	}
@@ -57,12 +59,19 @@ func (f *Fit) Update(m *Model) {
 		f.curvature = linalg.Resize(f.curvature, len(f.Z))
 		f.Curvature = f.curvature
 	}
-	sums := f.pass.run(m, f.updateRows)
-	f.Value, f.noise = sums[0], epsilon*sums[1]
+	total := f.pass.run(m, f.updateRows)
+	f.Value = total.value
+	f.noise = epsilon * total.size
 }
 
-const epsilon = 0x1p-52
+const (
+	// epsilon is the spacing of float64 at 1.
+	epsilon = 0x1p-52
+	// roundoff is the relative error of a result that takes a few operations.
+	roundoff = 4 * epsilon
+)
 
+// bind makes the passes' functions once, since each allocates.
 func (f *Fit) bind(m *Model) {
 	f.model = m
 	if f.updateRows == nil {
@@ -77,8 +86,8 @@ func (f *Fit) update(s *stretch) {
 	}
 	s.eval(f.model, s.of(f.Z))
 	sum := floats.Sum(s.value)
-	s.sums[0] += sum
-	s.sums[1] += math.Abs(sum)
+	s.sums.value += sum
+	s.sums.size += math.Abs(sum)
 }
 
 // along returns f and its first two derivatives in t, at the fitted values Z + t q.
@@ -86,8 +95,8 @@ func (f *Fit) update(s *stretch) {
 func (f *Fit) along(m *Model, q []float64, t float64) (value, slope, curvature float64) {
 	f.bind(m)
 	f.q, f.t = q, t
-	sums := f.pass.run(m, f.lineRows)
-	return sums[0], sums[1], sums[2]
+	total := f.pass.run(m, f.lineRows)
+	return total.value, total.slope, total.curvature
 }
 
 func (f *Fit) line(s *stretch) {
@@ -95,16 +104,17 @@ func (f *Fit) line(s *stretch) {
 	if f.q == nil {
 		floats.AddConst(f.t, s.z)
 		s.eval(f.model, s.z)
-		s.sums[1] += floats.Sum(s.slope)
-		s.sums[2] += floats.Sum(s.curvature)
+		s.sums.slope += floats.Sum(s.slope)
+		s.sums.curvature += floats.Sum(s.curvature)
 	} else {
 		q := s.of(f.q)
 		linalg.Axpy(s.z, f.t, q)
 		s.eval(f.model, s.z)
-		s.sums[1] += linalg.Dot(s.slope, q)
-		s.sums[2] += linalg.Dot(floats.MulTo(s.z, s.curvature, q), q)
+		s.sums.slope += linalg.Dot(s.slope, q)
+		curved := floats.MulTo(s.z, s.curvature, q)
+		s.sums.curvature += linalg.Dot(curved, q)
 	}
-	s.sums[0] += floats.Sum(s.value)
+	s.sums.value += floats.Sum(s.value)
 }
 
 // findIntercept adds to Z the constant at which the slopes sum to 0. It starts from
@@ -125,7 +135,7 @@ func (f *Fit) findIntercept(m *Model) {
 		next := b.narrow(c, slope, curvature)
 		moved := math.Abs(next - c)
 		c = next
-		if moved <= 4*epsilon*(size+math.Abs(c)) {
+		if moved <= roundoff*(size+math.Abs(c)) {
 			break
 		}
 	}
@@ -141,7 +151,8 @@ func (m *Model) ColumnMeans(curvature []float64) (mean []float64, total float64)
 	if curvature == nil {
 		curvature = linalg.Filled(rows, 1)
 	}
-	mean, total = make([]float64, cols), floats.Sum(curvature)
+	mean = make([]float64, cols)
+	total = floats.Sum(curvature)
 	if total > 0 {
 		m.A.MulTransVec(mean, curvature)
 		floats.Scale(1/total, mean)

@@ -50,7 +50,8 @@ func (l *Level) Certify(x []float64) (framework.Assessment, error) {
 // CertifyBy is Certify with u in the place of the slope of the loss.
 func (l *Level) CertifyBy(x, u []float64) (framework.Assessment, error) {
 	l.moveTo(x, false)
-	l.omitted, l.isSloped = l.model.siftAt(l.gradient, u, x), false
+	l.omitted = l.model.siftAt(l.gradient, u, x)
+	l.isSloped = false
 	return l.certify(x, u)
 }
 
@@ -61,14 +62,17 @@ func (l *Level) certify(x, u []float64) (framework.Assessment, error) {
 	free := freeColumns(&p, x)
 	var gap, size float64
 	if len(free) > 0 {
-		gap, size = l.projectedGap(&p, x, u, free, nil), max(math.Abs(f), l.exactFit())
+		gap = l.projectedGap(&p, x, u, free, nil)
+		size = max(math.Abs(f), l.exactFit())
 	} else {
-		gap, size = l.gap(&p, x, u, l.gradient, l.omitted), math.Abs(f)
+		gap = l.gap(&p, x, u, l.gradient, l.omitted)
+		size = math.Abs(f)
 	}
 	if l.isRoundingBound(&p, x, gap, f) {
 		gap = min(gap, l.polishedGap(&p, x, u))
 	}
-	a := framework.Assessment{Objective: f, Certificate: framework.Certificate{Kind: "relative-duality-gap", Value: gap / cmp.Or(size, 1)}}
+	a := framework.Assessment{Objective: f}
+	a.Certificate = framework.Certificate{Kind: "relative-duality-gap", Value: gap / cmp.Or(size, 1)}
 	if !linalg.IsFinite(f) {
 		a.Certificate.Value = f
 	}
@@ -94,7 +98,8 @@ func (l *Level) exactFit() float64 {
 		values = slices.DeleteFunc(values, func(v float64) bool { return !(v > 0) })
 		slices.Sort(values)
 		if len(values) > 0 {
-			d.exactFit = share * float64(len(values)) * values[(len(values)-1)/2]
+			median := values[(len(values)-1)/2]
+			d.exactFit = share * float64(len(values)) * median
 		}
 	}
 	return d.exactFit
@@ -126,7 +131,8 @@ func freeColumns(p *terms.Penalty, x []float64) (free []int) {
 		p.Gauge(linalg.Filled(len(x), sign), func(j int) { open[j] = true })
 	}
 	for j, v := range x {
-		if s := p.At(j); open[j] && !s.AtKink(v) {
+		s := p.At(j)
+		if open[j] && !s.AtKink(v) {
 			free = append(free, j)
 		}
 	}
@@ -138,8 +144,10 @@ func freeColumns(p *terms.Penalty, x []float64) (free []int) {
 // cancelled. Where u is of no use, 0 takes its place.
 func (l *Level) gap(p *terms.Penalty, x, u, atu []float64, lacking omitted) float64 {
 	d := &l.dual
-	d.v = floats.ScaleTo(linalg.Resize(d.v, len(x)), -1, atu)
-	usable, norm := true, linalg.Norm(u)
+	d.v = linalg.Resize(d.v, len(x))
+	floats.ScaleTo(d.v, -1, atu)
+	usable := true
+	norm := linalg.Norm(u)
 	gauge := p.Gauge(atu, func(j int) {
 		usable = usable && l.isRounding(j, atu[j], norm)
 		d.v[j] = 0
@@ -147,7 +155,7 @@ func (l *Level) gap(p *terms.Penalty, x, u, atu []float64, lacking omitted) floa
 	gauge = max(gauge, lacking.gauge(p))
 	scale := 0.0
 	if usable {
-		scale = 1 / max(1, gauge*(1+4*epsilon))
+		scale = 1 / max(1, gauge*(1+roundoff))
 	}
 	gap := l.gapAt(scale, x, u)
 	if !linalg.IsFinite(gap) {
@@ -163,12 +171,15 @@ func (l *Level) gap(p *terms.Penalty, x, u, atu []float64, lacking omitted) floa
 // bestFiniteGap bisects for the scale, where the conjugates have limits that are not known.
 func (l *Level) bestFiniteGap(tooLarge float64, x, u []float64) float64 {
 	const mostLoss, leastLoss = 0.0, -52.0 // as powers of 2, of the share taken off the scale
+	const resolution = 0.25                // of that power, at which the share is known to a fifth
 	gap := l.gapAt(0, x, u)
-	for fails, works := leastLoss, mostLoss; works-fails > 0.25; {
+	fails, works := leastLoss, mostLoss
+	for works-fails > resolution {
 		middle := (fails + works) / 2
 		trial := l.gapAt(tooLarge*(1-math.Exp2(middle)), x, u)
 		if linalg.IsFinite(trial) {
-			works, gap = middle, min(gap, trial)
+			works = middle
+			gap = min(gap, trial)
 		} else {
 			fails = middle
 		}
@@ -181,7 +192,8 @@ func (l *Level) gapAt(scale float64, x, u []float64) float64 {
 	d, g := &l.dual, l.model.Term
 	d.v = linalg.Resize(d.v, len(x)) // At scale 0 it need not have been set.
 	floats.ScaleTo(l.trial, scale, d.v)
-	value, inner := g.Value(x), linalg.Dot(x, l.trial)
+	value := g.Value(x)
+	inner := linalg.Dot(x, l.trial)
 	ofTerm := value + g.Conjugate(l.trial) - inner
 	if !linalg.IsFinite(ofTerm) {
 		return math.Inf(1)
@@ -190,27 +202,35 @@ func (l *Level) gapAt(scale float64, x, u []float64) float64 {
 		d.fenchelRows = l.fenchel
 	}
 	d.u, d.scale = u, scale
-	sums := d.pass.run(&l.model, d.fenchelRows)
+	ofLoss := d.pass.run(&l.model, d.fenchelRows)
 	// Neither part can be negative, so one that is shows a mistake in a conjugate.
-	const beyondRounding = 1e-7
-	if sums[0] < -beyondRounding*sums[1] || ofTerm < -beyondRounding*(math.Abs(value)+math.Abs(inner)) {
+	if isClearlyNegative(ofLoss.value, ofLoss.size) || isClearlyNegative(ofTerm, math.Abs(value)+math.Abs(inner)) {
 		d.isFalse = true
 	}
-	return max(0, ofTerm) + max(0, sums[0])
+	return max(0, ofTerm) + max(0, ofLoss.value)
+}
+
+// isClearlyNegative reports whether a sum is further under 0 than the rounding of terms
+// of the given size could put it.
+func isClearlyNegative(sum, size float64) bool {
+	const beyondRounding = 1e-7
+	return sum < -beyondRounding*size
 }
 
 // fenchel sums w (loss(z) + loss*(u/w) - z u/w), and the sizes of those terms.
 func (l *Level) fenchel(s *stretch) {
-	m, z := &l.model, s.of(l.fit.Z)
+	m := &l.model
+	z := s.of(l.fit.Z)
 	u := floats.ScaleTo(s.z, l.dual.scale, s.of(l.dual.u))
 	if m.IsPlain() { // It is a square, which keeps every digit.
 		floats.Sub(u, s.of(l.fit.Slope))
-		s.sums[0] += linalg.Dot(u, u) / 2
+		s.sums.value += linalg.Dot(u, u) / 2
 		return
 	}
 	s.unweigh(m, u)
-	m.Loss.Eval(s.value, s.slope, s.curvature, z, s.of(m.B))
-	conjugate, size, b := s.slope, s.curvature, s.of(m.B)
+	b := s.of(m.B)
+	m.Loss.Eval(s.value, s.slope, s.curvature, z, b)
+	conjugate, size := s.slope, s.curvature // The derivatives are not needed, so their room is free.
 	m.Loss.Conjugate(conjugate, u, b)
 	for i, v := range u {
 		size[i] = math.Abs(s.value[i]) + math.Abs(v*z[i]) + math.Abs(v*b[i])
@@ -218,8 +238,8 @@ func (l *Level) fenchel(s *stretch) {
 	}
 	s.weigh(m, s.value)
 	s.weigh(m, size)
-	s.sums[0] += floats.Sum(s.value)
-	s.sums[1] += floats.Sum(size)
+	s.sums.value += floats.Sum(s.value)
+	s.sums.size += floats.Sum(size)
 }
 
 // orthogonal is the cosine that counts as 0.
@@ -243,7 +263,8 @@ func (l *Level) checkBounded(x []float64, free []int) error {
 	if !ok || len(free) == 0 {
 		return nil
 	}
-	ray, z := make([]float64, len(x)), make([]float64, len(m.B))
+	ray := make([]float64, len(x))
+	z := make([]float64, len(m.B))
 	for _, j := range free {
 		ray[j] = x[j]
 	}
@@ -253,7 +274,7 @@ func (l *Level) checkBounded(x []float64, free []int) error {
 	}
 	m.A.MulVec(z, ray)
 	for i, v := range z {
-		if (m.Weights == nil || m.Weights[i] > 0) && !loss.Recedes(v+l.fit.Intercept, m.B[i]) {
+		if counts(m.Weights, i) && !loss.Recedes(v+l.fit.Intercept, m.B[i]) {
 			return nil
 		}
 	}

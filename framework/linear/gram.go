@@ -15,7 +15,8 @@ import (
 // and their norms. It is all that least squares needs of the rows.
 func (m *Model) UnitGram() (gram *mat.SymDense, norms []float64) {
 	_, n := m.A.Dims()
-	data, norms := make([]float64, (n+1)*(n+1)), make([]float64, n+1)
+	data := make([]float64, (n+1)*(n+1))
+	norms = make([]float64, n+1)
 	rows := slices.Collect(slices.Chunk(data, n+1))
 	linalg.WeightedGram(rows[:n], m.A, m.Weights, 0)
 	weighted := m.B
@@ -25,7 +26,8 @@ func (m *Model) UnitGram() (gram *mat.SymDense, norms []float64) {
 	m.A.MulTransVec(rows[n][:n], weighted)
 	rows[n][n] = linalg.Dot(weighted, m.B)
 	for j := range rows {
-		rows[j][n], norms[j] = rows[n][j], math.Sqrt(max(0, rows[j][j]))
+		rows[j][n] = rows[n][j]
+		norms[j] = math.Sqrt(max(0, rows[j][j]))
 	}
 	for j, row := range rows {
 		for k := range row {

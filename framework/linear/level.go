@@ -44,9 +44,12 @@ func NewLevel(m Model, g framework.Term) (*Level, error) {
 		}
 		m.B = b
 	}
-	m.A, m.Version = linalg.KeepColumns(m.A), 1
+	m.A = linalg.KeepColumns(m.A)
+	m.Version = 1
 	l := &Level{model: m}
-	l.gradient, l.step, l.trial = make([]float64, l.Dim()), make([]float64, l.Dim()), make([]float64, l.Dim())
+	l.gradient = make([]float64, l.Dim())
+	l.step = make([]float64, l.Dim())
+	l.trial = make([]float64, l.Dim())
 	l.change = make([]float64, len(m.B))
 	if err := l.SetTerm(g); err != nil {
 		return nil, err
@@ -85,7 +88,8 @@ func (m *Model) Check() error {
 // measureOrigin evaluates x = 0, which shows any entry of A that is not finite.
 func (l *Level) measureOrigin() error {
 	l.moveTo(make([]float64, l.Dim()), true)
-	l.dual.firstSlope, l.dual.squaresOfB = linalg.MaxNorm(l.gradient), linalg.Dot(l.model.B, l.model.B)
+	l.dual.firstSlope = linalg.MaxNorm(l.gradient)
+	l.dual.squaresOfB = linalg.Dot(l.model.B, l.model.B)
 	if loss, ok := l.model.Loss.(Sharp); ok { // The slopes are clipped, and their rounding errors are not.
 		l.dual.firstSlope *= max(1, linalg.MaxNorm(l.model.B)/loss.Band())
 	}
@@ -151,24 +155,29 @@ func (l *Level) Point() []float64 { return l.at }
 // cheaper way, such as by Model.Leading. Its next calls at x then read no data.
 func (l *Level) Assume(x []float64, fit *Fit, gradient []float64) {
 	l.omitted = fit.omitted
-	l.fit.Z, l.fit.Intercept = append(l.fit.Z[:0], fit.Z...), fit.Intercept
+	l.fit.Z = append(l.fit.Z[:0], fit.Z...)
+	l.fit.Intercept = fit.Intercept
 	l.fit.Update(&l.model)
 	copy(l.gradient, gradient)
-	l.at, l.isSloped = append(l.at[:0], x...), true
+	l.at = append(l.at[:0], x...)
+	l.isSloped = true
 }
 
 // moveTo brings the remembered fit to x, and the gradient too if that is asked for.
 func (l *Level) moveTo(x []float64, sloped bool) {
 	m, fit := &l.model, &l.fit
 	known := l.at != nil && slices.Equal(x, l.at)
+	hasWholeGradient := l.isSloped && !l.omitted.isAny()
 	switch {
-	case known && (!sloped || l.isSloped && !l.omitted.isAny()):
+	case known && (!sloped || hasWholeGradient):
 		return
 	case sloped && m.IsPlain():
 		// A matrix stored by rows is read once for both products.
-		fit.Slope = floats.ScaleTo(linalg.Resize(fit.Slope, len(m.B)), -1, m.B)
+		fit.Slope = linalg.Resize(fit.Slope, len(m.B))
+		floats.ScaleTo(fit.Slope, -1, m.B)
 		linalg.Residual(l.gradient, fit.Slope, m.A, x)
-		fit.Z = floats.AddTo(linalg.Resize(fit.Z, len(m.B)), fit.Slope, m.B)
+		fit.Z = linalg.Resize(fit.Z, len(m.B))
+		floats.AddTo(fit.Z, fit.Slope, m.B)
 		fit.Value = linalg.Dot(fit.Slope, fit.Slope) / 2
 	default:
 		if !known {
@@ -178,7 +187,9 @@ func (l *Level) moveTo(x []float64, sloped bool) {
 			m.A.MulTransVec(l.gradient, fit.Slope)
 		}
 	}
-	l.at, l.isSloped, l.omitted = append(l.at[:0], x...), sloped, omitted{}
+	l.at = append(l.at[:0], x...)
+	l.isSloped = sloped
+	l.omitted = omitted{}
 }
 
 // lineFrom returns the line from x along d.
@@ -188,8 +199,10 @@ func (l *Level) lineFrom(x, d []float64) *Line {
 	m.A.MulVec(l.change, d)
 	if m.Intercept { // It follows x, to first order.
 		ones := linalg.Filled(len(m.B), 1)
-		if total := WeightedDot(l.fit.Curvature, ones, ones); total > 0 {
-			floats.AddConst(-WeightedDot(l.fit.Curvature, l.change, ones)/total, l.change)
+		total := WeightedDot(l.fit.Curvature, ones, ones)
+		if total > 0 {
+			mean := WeightedDot(l.fit.Curvature, l.change, ones) / total
+			floats.AddConst(-mean, l.change)
 		}
 	}
 	l.line.Set(m, &l.fit, x, d, l.change)
@@ -200,25 +213,27 @@ func (l *Level) lineFrom(x, d []float64) *Line {
 // step outright, which the next certificate would evaluate anyway.
 func (l *Level) Search(x, d []float64) (float64, error) {
 	before := l.Eval(nil, x) + l.term.Value(x)
-	floats.SubTo(l.step, l.feasible(x, 1, d), x)
+	l.setTrial(x, 1, d)
+	floats.SubTo(l.step, l.trial, x)
+	after := l.Eval(nil, l.trial) + l.term.Value(l.trial)
 	step := 1.0
-	if after := l.Eval(nil, l.trial) + l.term.Value(l.trial); !(after <= before) {
+	if !(after <= before) {
 		step = l.lineFrom(x, l.step).WholeOrBest()
 		if step != 1 {
-			l.feasible(x, step, l.step)
+			l.setTrial(x, step, l.step)
 		}
 	}
 	copy(x, l.trial)
 	return step, nil
 }
 
-// feasible sets l.trial to x + t d, or the nearest point at which g is finite.
-func (l *Level) feasible(x []float64, t float64, d []float64) []float64 {
+// setTrial sets l.trial to x + t d, or the nearest point at which g is finite.
+func (l *Level) setTrial(x []float64, t float64, d []float64) {
+	const vanishingStep = math.SmallestNonzeroFloat32 // Its proximal map only projects.
 	floats.AddScaledTo(l.trial, x, t, d)
 	if math.IsInf(l.term.Value(l.trial), 1) {
-		l.term.Prox(l.trial, l.trial, math.SmallestNonzeroFloat32)
+		l.term.Prox(l.trial, l.trial, vanishingStep)
 	}
-	return l.trial
 }
 
 // Difference implements framework.Differ.

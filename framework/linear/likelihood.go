@@ -26,7 +26,7 @@ func (Logistic) Eval(value, slope, curvature, z, b []float64) {
 		margin := b[i] * v
 		likely := 1 / (1 + e[i])
 		unlikely := e[i] * likely
-		isWrong := float64(math.Float64bits(margin) >> 63)
+		isWrong := float64(signBit(margin)) // A branch on it would often be mispredicted.
 		value[i] -= isWrong * margin
 		slope[i] = -b[i] * (unlikely + isWrong*(likely-unlikely))
 		curvature[i] = likely * unlikely
@@ -69,7 +69,8 @@ func Labels(b, weights []float64) ([]float64, error) {
 	if len(classes) < 2 {
 		return nil, fmt.Errorf("the loss needs two labels, but the response has only %v", classes)
 	}
-	labels, greater := linalg.Filled(len(b), -1), slices.Max(classes)
+	labels := linalg.Filled(len(b), -1)
+	greater := slices.Max(classes)
 	for i, v := range b {
 		if v == greater {
 			labels[i] = 1
@@ -85,7 +86,8 @@ type Poisson struct{}
 func (Poisson) Eval(value, slope, curvature, z, b []float64) {
 	linalg.Exp(curvature, z)
 	for i, mean := range curvature[:len(z)] {
-		value[i], slope[i] = mean-b[i]*z[i], mean-b[i]
+		value[i] = mean - b[i]*z[i]
+		slope[i] = mean - b[i]
 	}
 }
 
@@ -110,7 +112,7 @@ func (Poisson) Responses(b, weights []float64) ([]float64, error) {
 		if v < 0 {
 			return nil, fmt.Errorf("the Poisson loss needs counts or rates, but row %d has %v", i+1, v)
 		}
-		counted = counted || v > 0 && (weights == nil || weights[i] > 0)
+		counted = counted || v > 0 && counts(weights, i)
 	}
 	if !counted {
 		return nil, errors.New("the Poisson loss needs a count above 0, but the response has none")

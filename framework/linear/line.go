@@ -32,8 +32,11 @@ type Point struct {
 
 // Set keeps its arguments. fit is at x, and q is the change of its Z for a step of 1.
 func (l *Line) Set(m *Model, fit *Fit, x, d, q []float64) {
-	l.model, l.fit, l.penalty, l.x, l.d, l.q = m, fit, m.Term.Near(x), x, d, q
-	l.slope, l.curvature = linalg.Dot(fit.Slope, q), WeightedDot(fit.Curvature, q, q)
+	l.model, l.fit = m, fit
+	l.x, l.d, l.q = x, d, q
+	l.penalty = m.Term.Near(x)
+	l.slope = linalg.Dot(fit.Slope, q)
+	l.curvature = WeightedDot(fit.Curvature, q, q)
 }
 
 // WeightedDot returns the sum of w u v. A nil w is ones.
@@ -44,14 +47,17 @@ func WeightedDot(w, u, v []float64) (sum float64) {
 	var buffer [256]float64
 	for from := 0; from < len(u); from += len(buffer) {
 		to := min(from+len(buffer), len(u))
-		sum += linalg.Dot(floats.MulTo(buffer[:to-from], w[from:to], u[from:to]), v[from:to])
+		weighted := floats.MulTo(buffer[:to-from], w[from:to], u[from:to])
+		sum += linalg.Dot(weighted, v[from:to])
 	}
 	return sum
 }
 
 // At returns the objective at t.
 func (l *Line) At(t float64) Point {
-	p, slope, curvature := l.termAt(t), l.slope+t*l.curvature, l.curvature
+	p := l.termAt(t)
+	slope := l.slope + t*l.curvature
+	curvature := l.curvature
 	rise := t * (l.slope + slope) / 2
 	if !l.model.IsQuadratic() && t != 0 {
 		var value float64
@@ -61,7 +67,9 @@ func (l *Line) At(t float64) Point {
 			rise = value - l.fit.Value
 		}
 	}
-	p.Rise, p.Slope, p.Curvature = p.Rise+rise, p.Slope+slope, p.Curvature+curvature
+	p.Rise += rise
+	p.Slope += slope
+	p.Curvature += curvature
 	return p
 }
 
@@ -75,23 +83,27 @@ func disagree(difference, estimate, noise float64) bool {
 
 // termAt is At for g alone.
 func (l *Line) termAt(t float64) Point {
-	p, g := Point{Step: t}, l.model.Term
+	p := Point{Step: t}
+	g := l.model.Term
 	p.Rise, p.Slope, p.Curvature = l.penalty.Along(l.x, l.d, t)
 	if _, exact := g.(terms.Penalty); exact || t == 0 {
 		return p
 	}
-	l.trial = floats.AddScaledTo(linalg.Resize(l.trial, len(l.x)), l.x, t, l.d)
+	l.trial = linalg.Resize(l.trial, len(l.x))
+	floats.AddScaledTo(l.trial, l.x, t, l.d)
 	before := g.Value(l.x)
-	if rise := g.Value(l.trial) - before; disagree(rise, p.Rise, epsilon*math.Abs(before)) {
+	rise := g.Value(l.trial) - before
+	if disagree(rise, p.Rise, epsilon*math.Abs(before)) {
 		near := g.Near(l.trial)
 		_, p.Slope, p.Curvature = near.Along(l.x, l.d, t)
-		p.Rise, l.penalty = rise, g.Near(l.x)
+		p.Rise = rise
+		l.penalty = g.Near(l.x)
 	}
 	return p
 }
 
 // Tie returns the rise that is lost in the rounding of F.
-func (l *Line) Tie() float64 { return 4 * epsilon * math.Abs(l.fit.Value+l.model.Term.Value(l.x)) }
+func (l *Line) Tie() float64 { return roundoff * math.Abs(l.fit.Value+l.model.Term.Value(l.x)) }
 
 // WholeOrBest returns the step 1 if that does not raise F, since a coarse answer's zeros
 // are exact only there, and otherwise the best shorter one.
@@ -119,7 +131,8 @@ func (l *Line) Minimum(longest float64) Point {
 		return best
 	}
 	b := bracket{low: 0, high: math.Inf(1)}
-	t, enough := 1.0, nearlyLevel
+	t := 1.0
+	enough := nearlyLevel
 	for range trials {
 		p := l.At(t)
 		if !linalg.IsFinite(p.Rise) || math.IsNaN(p.Slope) {
@@ -128,10 +141,14 @@ func (l *Line) Minimum(longest float64) Point {
 		if p.Rise < best.Rise {
 			best = p
 		}
-		if p.Rise < 0 && (math.Abs(p.Slope) <= -enough*first || p.Slope < 0 && t == longest) {
+		isLevel := math.Abs(p.Slope) <= -enough*first
+		fallsAtTheEnd := p.Slope < 0 && t == longest
+		if p.Rise < 0 && (isLevel || fallsAtTheEnd) {
 			return p
 		}
-		t, enough = min(b.narrow(t, p.Slope, p.Curvature), longest), level
+		next := b.narrow(t, p.Slope, p.Curvature)
+		t = min(next, longest)
+		enough = level
 		if l.model.IsQuadratic() && math.IsInf(b.high, 1) && p.Curvature > 0 {
 			t = min(p.Step-p.Slope/p.Curvature, longest) // Its Newton step can be trusted at any length.
 		}

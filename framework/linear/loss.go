@@ -44,7 +44,9 @@ func (Squares) Eval(value, slope, curvature, z, b []float64) {
 	value, slope, curvature, b = value[:len(z)], slope[:len(z)], curvature[:len(z)], b[:len(z)]
 	for i, v := range z {
 		r := v - b[i]
-		value[i], slope[i], curvature[i] = r*r/2, r, 1
+		value[i] = r * r / 2
+		slope[i] = r
+		curvature[i] = 1
 	}
 }
 
@@ -76,12 +78,20 @@ func (h Huber) Eval(value, slope, curvature, z, b []float64) {
 	for i, v := range z {
 		// Which rows are inside looks random, so this is done in bits and not by a branch.
 		r := v - b[i]
-		outside := uint64(int64(math.Float64bits(band-math.Abs(r))) >> 63)
-		clipped := math.Float64frombits(math.Float64bits(r)&^outside | math.Float64bits(math.Copysign(band, r))&outside)
+		outside := -signBit(band - math.Abs(r)) // all ones, or 0
+		clipped := pick(outside, math.Copysign(band, r), r)
 		slope[i] = inner * clipped
 		value[i] = inner * clipped * (r - clipped/2)
-		curvature[i] = math.Float64frombits(math.Float64bits(inner) &^ outside)
+		curvature[i] = pick(outside, 0, inner)
 	}
+}
+
+// signBit is 1 if v has a minus sign, and otherwise 0.
+func signBit(v float64) uint64 { return math.Float64bits(v) >> 63 }
+
+// pick returns a if the mask is all ones, and b if it is 0.
+func pick(mask uint64, a, b float64) float64 {
+	return math.Float64frombits(math.Float64bits(b)&^mask | math.Float64bits(a)&mask)
 }
 
 // Conjugate implements Loss.

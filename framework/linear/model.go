@@ -83,6 +83,9 @@ func WithErrors(a linalg.Matrix, b []float64, lambda float64) *Model {
 	}
 }
 
+// counts reports whether row i has any weight. Nil weights are ones.
+func counts(weights []float64, i int) bool { return weights == nil || weights[i] > 0 }
+
 // IsQuadratic reports whether the loss is Squares.
 func (m *Model) IsQuadratic() bool {
 	_, ok := m.Loss.(Squares)

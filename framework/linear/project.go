@@ -40,7 +40,8 @@ func (p *projector) prepare(a linalg.Matrix, curvature []float64) {
 		gram[k] = make([]float64, n)
 	}
 	linalg.WeightedGram(gram, a, curvature, 0)
-	p.squares, p.kept = make([]float64, n), p.kept[:0]
+	p.squares = make([]float64, n)
+	p.kept = p.kept[:0]
 	for k, row := range gram {
 		p.squares[k] = row[k]
 		if row[k] > 0 {
@@ -74,8 +75,11 @@ func (p *projector) byFactor(dst, v []float64) {
 // project returns a copy of u whose products with the given columns are -slopes, or 0
 // if that is nil, with the fall of f that the Newton step promises.
 func (l *Level) project(u []float64, columns []int, slopes []float64) (moved []float64, fall float64) {
+	// The factor is nearly exact and needs few steps. The diagonal may need very many.
 	const factoredSteps, diagonalSteps = 30, 2000
-	p, h, some := &l.dual.projector, l.fit.Curvature, l.model
+	p := &l.dual.projector
+	h := l.fit.Curvature
+	some := l.model
 	some.A = l.model.A.SelectColumns(columns)
 	a := some.A
 	if some.Intercept {
@@ -108,22 +112,29 @@ type projection struct {
 func (s *projection) run(precondition func(dst, v []float64), steps int) {
 	// A slope under this share of its terms is rounding.
 	const noise = 16 * epsilon
-	miss, change := make([]float64, len(s.squares)), make([]float64, len(s.u))
+	miss := make([]float64, len(s.squares))
+	change := make([]float64, len(s.u))
 	measure := func() {
 		s.a.MulTransVec(miss, s.u)
 		linalg.Axpy(miss[:len(s.slopes)], 1, s.slopes)
 	}
 	measure()
-	var cg linalg.ConjugateGradients
-	cg.Start(miss, func(dst, v []float64) {
+	// It leaves in change the move of u for a step of v.
+	multiply := func(dst, v []float64) {
 		s.a.MulVec(change, v)
 		if s.curvature != nil {
 			floats.Mul(change, s.curvature)
 		}
 		s.a.MulTransVec(dst, change)
-	}, precondition)
+	}
+	var cg linalg.ConjugateGradients
+	cg.Start(miss, multiply, precondition)
 	sizeOfU := linalg.Norm(s.u) * math.Sqrt(float64(len(s.u))/totalOf(s.curvature, len(s.u)))
-	for k := 0; k < steps && cg.Next(); k++ {
+	for range steps {
+		found := cg.Next()
+		if !found {
+			return
+		}
 		size := math.Sqrt(WeightedDot(s.squares, cg.Direction, cg.Direction))
 		if !(cg.Energy > noise*size*sizeOfU && cg.Curvature > 0) {
 			return
@@ -147,7 +158,8 @@ func (l *Level) projectedGap(p *terms.Penalty, x, u []float64, columns []int, sl
 	moved, fall := l.project(u, columns, slopes)
 	l.dual.fall = fall
 	l.keepInDomain(moved, u)
-	if drift := floats.Sum(moved) - floats.Sum(u); l.model.Intercept && math.Abs(drift) > orthogonal*floats.Norm(u, 1) {
+	drift := floats.Sum(moved) - floats.Sum(u) // With an intercept, a dual point must sum to 0.
+	if l.model.Intercept && math.Abs(drift) > orthogonal*floats.Norm(u, 1) {
 		return l.gapAt(0, x, u)
 	}
 	atu := make([]float64, len(x))
@@ -164,7 +176,8 @@ func (l *Level) keepInDomain(moved, u []float64) {
 		s.unweigh(m, s.z)
 		m.Loss.Conjugate(s.value, s.z, s.of(m.B))
 		for k, value := range s.value {
-			if i := s.from + k; math.IsInf(value, 1) && moved[i]*u[i] <= 0 {
+			i := s.from + k
+			if math.IsInf(value, 1) && moved[i]*u[i] <= 0 {
 				moved[i] = 0
 			}
 		}
@@ -174,12 +187,16 @@ func (l *Level) keepInDomain(moved, u []float64) {
 // isRoundingBound reports whether the penalty is so light that rounding x to float64 may
 // alone be what makes the slope of the loss infeasible.
 func (l *Level) isRoundingBound(p *terms.Penalty, x []float64, gap, f float64) bool {
-	const smallGap, margin = 1e-9, 10
+	const (
+		smallGap = 1e-9 // A relative gap under this is not worth polishing.
+		margin   = 10   // for the roughness of the estimate below
+	)
 	if !(gap > smallGap*math.Abs(f)) || len(p.L2) > 0 {
 		return false
 	}
 	// The terms of the gradient are those at 0, and more where large entries of x cancel.
-	length, first := floats.Norm(x, 1), l.dual.firstSlope
+	length := floats.Norm(x, 1)
+	first := l.dual.firstSlope
 	size := first * (1 + length*first/l.dual.squaresOfB)
 	weight := p.Value(x) / length
 	return gap*weight < margin*epsilon*size*math.Abs(f)
@@ -193,7 +210,8 @@ func (l *Level) polishedGap(p *terms.Penalty, x, u []float64) float64 {
 	var slopes []float64
 	for j, slope := range face.Slope {
 		if !face.IsHeld(j) {
-			columns, slopes = append(columns, j), append(slopes, slope)
+			columns = append(columns, j)
+			slopes = append(slopes, slope)
 		}
 	}
 	if len(columns) == 0 || len(columns) > maxFactored {

@@ -17,9 +17,22 @@ type pass struct {
 type stretch struct {
 	from, to                   int
 	z, value, slope, curvature []float64
-	sums                       [4]float64
+	sums                       sums // over the block so far
 
 	space []float64
+}
+
+// sums is what a pass adds up over the rows. Each kind of pass fills those that it needs.
+type sums struct {
+	value, slope, curvature float64
+	size                    float64 // of the terms of value, which sets its rounding error
+}
+
+func (s *sums) add(other sums) {
+	s.value += other.value
+	s.slope += other.slope
+	s.curvature += other.curvature
+	s.size += other.size
 }
 
 const (
@@ -32,32 +45,36 @@ const (
 type distant interface{ IsCostlyToCall() bool }
 
 // run calls visit with each stretch, and returns the total of their sums.
-func (p *pass) run(m *Model, visit func(s *stretch)) (total [4]float64) {
+func (p *pass) run(m *Model, visit func(s *stretch)) (total sums) {
 	p.model, p.visit = m, visit
 	blocks := min(max(len(m.B)/blockRows, 1), mostBlocks)
 	p.length = min(len(m.B), stretchRows)
 	if loss, ok := m.Loss.(distant); ok && loss.IsCostlyToCall() {
-		blocks, p.length = 1, len(m.B)
+		blocks = 1
+		p.length = len(m.B)
 	}
 	p.blocks = linalg.Resize(p.blocks, blocks)
 	linalg.Parallel(len(p.blocks), p)
 	for b := range p.blocks {
-		for k, sum := range p.blocks[b].sums {
-			total[k] += sum
-		}
+		total.add(p.blocks[b].sums)
 	}
 	return total
 }
 
 // Block implements linalg.Job.
 func (p *pass) Block(b int) {
-	rows, s := len(p.model.B), &p.blocks[b]
+	rows := len(p.model.B)
+	s := &p.blocks[b]
 	end := (b + 1) * rows / len(p.blocks)
-	s.sums, s.space = [4]float64{}, linalg.Resize(s.space, 4*p.length)
+	s.sums = sums{}
+	s.space = linalg.Resize(s.space, 4*p.length)
 	for s.from = b * rows / len(p.blocks); s.from < end; s.from = s.to {
 		s.to = min(s.from+p.length, end)
 		n := s.to - s.from
-		s.z, s.value, s.slope, s.curvature = s.space[:n], s.space[n:2*n], s.space[2*n:3*n], s.space[3*n:4*n]
+		s.z = s.space[:n]
+		s.value = s.space[n : 2*n]
+		s.slope = s.space[2*n : 3*n]
+		s.curvature = s.space[3*n : 4*n]
 		p.visit(s)
 	}
 }

@@ -29,7 +29,8 @@ func (o omitted) gauge(p *terms.Penalty) (gauge float64) {
 	if !o.isAny() {
 		return 0
 	}
-	if !holdsAtZero(p) || o.onlyNegative && len(p.Lower) == 0 || len(p.L1) != len(o.unit) {
+	lacksSign := o.onlyNegative && len(p.Lower) == 0
+	if !holdsAtZero(p) || lacksSign || len(p.L1) != len(o.unit) {
 		return math.Inf(1)
 	}
 	for j, unit := range o.unit {
@@ -47,7 +48,8 @@ func (o omitted) gauge(p *terms.Penalty) (gauge float64) {
 // holdsAtZero reports whether each variable stays at 0 while its gradient is within its L1.
 func holdsAtZero(p *terms.Penalty) bool {
 	others := len(p.Groups) + len(p.Slope) + len(p.Center) + len(p.Upper)
-	return others == 0 && linalg.MaxNorm(p.L1) > 0 && (len(p.Lower) == 0 || slices.Equal(p.Lower, terms.Each{0}))
+	lowerIsZeroOrNone := len(p.Lower) == 0 || slices.Equal(p.Lower, terms.Each{0})
+	return others == 0 && linalg.MaxNorm(p.L1) > 0 && lowerIsZeroOrNone
 }
 
 // sifter returns the matrix as a Sifter, if it is one and the term allows its use.
@@ -65,7 +67,8 @@ func (m *Model) sieve(used []int) linalg.Sieve {
 	rows, n := m.A.Dims()
 	p := m.Term.(terms.Penalty)
 	s := linalg.Sieve{Keep: slices.Clone(used), OnlyNegative: len(p.Lower) > 0}
-	s.Count = max(fewest, min(perRoot*int(math.Sqrt(float64(n))), perRow*rows), perUsed*len(used))
+	middle := min(perRoot*int(math.Sqrt(float64(n))), perRow*rows)
+	s.Count = max(fewest, middle, perUsed*len(used))
 	if len(p.L1) == 1 {
 		return s
 	}
@@ -86,7 +89,8 @@ func (m *Model) sift(dst, v [][]float64, used []int) []omitted {
 	const mostUsed = 8
 	lacking := make([]omitted, len(v))
 	sifter, sifts := m.sifter()
-	if _, n := m.A.Dims(); !sifts || len(used) > n/mostUsed {
+	_, n := m.A.Dims()
+	if !sifts || len(used) > n/mostUsed {
 		linalg.MulTransVecs(dst, m.A, v)
 		return lacking
 	}
@@ -95,7 +99,8 @@ func (m *Model) sift(dst, v [][]float64, used []int) []omitted {
 	if s.Unit != nil {
 		unit = s.Unit
 	}
-	for k, rest := range sifter.Sift(dst, v, s) {
+	rests := sifter.Sift(dst, v, s)
+	for k, rest := range rests {
 		lacking[k] = omitted{bound: rest, unit: unit, onlyNegative: s.OnlyNegative}
 	}
 	return lacking
@@ -129,8 +134,9 @@ func (m *Model) LeadingEach(dst [][]float64, fits []*Fit, used []int) {
 	for k, fit := range fits {
 		slopes[k] = fit.Slope
 	}
-	for k, lacking := range m.sift(dst, slopes, used) {
-		fits[k].omitted = lacking
+	lacking := m.sift(dst, slopes, used)
+	for k, fit := range fits {
+		fit.omitted = lacking[k]
 	}
 }
 
@@ -150,6 +156,7 @@ func (l *Level) lead(x []float64) {
 	l.moveTo(x, false)
 	p := m.Term.Near(x)
 	if !l.isSloped || math.IsInf(l.omitted.gauge(&p), 1) {
-		l.omitted, l.isSloped = m.siftAt(l.gradient, l.fit.Slope, x), true
+		l.omitted = m.siftAt(l.gradient, l.fit.Slope, x)
+		l.isSloped = true
 	}
 }
