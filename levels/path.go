@@ -37,7 +37,7 @@ type Path struct {
 	batch             int // terms to try on the next subset
 	calls             int // of the solver for each of them
 	failures          int
-	x, xH             []float64
+	xH                []float64
 }
 
 // trial is an answer on the subset.
@@ -57,7 +57,8 @@ func (p *Path) Advance(ctx context.Context, k int, tolerance float64, visit func
 		return nil
 	}
 	if p.on == nil {
-		if err := p.start(ctx, compress(p.Level, p.Term(k), p.Count-k)); err != nil {
+		small := compress(p.Level, p.Term(k), p.Count-k)
+		if err := p.start(ctx, small); err != nil {
 			return err
 		}
 	}
@@ -66,7 +67,8 @@ func (p *Path) Advance(ctx context.Context, k int, tolerance float64, visit func
 		if err != nil {
 			return err
 		}
-		if passed := p.check(trials, k, tolerance, visit); passed > 0 {
+		passed := p.check(trials, k, tolerance, visit)
+		if passed > 0 {
 			return nil
 		}
 	}
@@ -83,6 +85,7 @@ func (p *Path) Advance(ctx context.Context, k int, tolerance float64, visit func
 }
 
 const (
+	// mostCalls is how often the solver may be called for one trial, before the term counts as too hard.
 	mostCalls = 8
 	// A batch has up to this many terms, and up to this many numbers in its trials.
 	firstBatch, largestBatch, batchRoom = 6, 24, 1 << 22
@@ -90,7 +93,10 @@ const (
 
 // start begins where the level was last, on small unless that is nil.
 func (p *Path) start(ctx context.Context, small *compressed) error {
-	p.on, p.small, p.batch, p.calls = p.Level, small, firstBatch, 1
+	p.batch = firstBatch
+	p.calls = 1
+	p.small = small
+	p.on = p.Level
 	if small != nil {
 		p.on = small.level
 	}
@@ -99,14 +105,18 @@ func (p *Path) start(ctx context.Context, small *compressed) error {
 		return err
 	}
 	n := p.on.Dim()
-	p.support, p.trials, p.earlier = *coarse.(*supportModel), nil, nil
-	p.gradient, p.x, p.xH = make([]float64, n), make([]float64, n), make([]float64, n)
+	p.support = *coarse.(*supportModel)
+	p.trials = nil
+	p.earlier = nil
+	p.gradient = make([]float64, n)
+	p.xH = make([]float64, n)
 	// No l1 solution needs more columns than A has rows.
-	if last := p.Level.Point(); linalg.Nonzeros(last) <= len(p.Level.Linear().B) {
+	last := p.Level.Point()
+	if linalg.Nonzeros(last) <= len(p.Level.Linear().B) {
 		copy(p.support.point, last)
 	}
 	if math.IsInf(p.on.Term().Value(p.support.point), 1) {
-		p.on.Term().Prox(p.support.point, p.support.point, math.SmallestNonzeroFloat32)
+		project(p.on.Term(), p.support.point)
 	}
 	p.on.Leading(p.gradient, p.support.point)
 	p.solve, err = p.Solver.SolveOn(coarse.Level())
@@ -115,8 +125,9 @@ func (p *Path) start(ctx context.Context, small *compressed) error {
 
 // try chooses a subset, solves on it under a batch of terms from k, and finds the gradients.
 func (p *Path) try(ctx context.Context, k int) ([]trial, error) {
-	m, s, n := p.on.Linear(), &p.support, p.on.Dim()
-	count := min(p.batch, p.Count-k, max(1, batchRoom/(3*len(m.B)+n)))
+	m, s := p.on.Linear(), &p.support
+	n := p.on.Dim()
+	count := min(p.batch, p.Count-k, trialsThatFit(len(m.B), n))
 	for len(p.trials) < count {
 		p.trials = append(p.trials, trial{gradient: make([]float64, n)})
 	}
@@ -140,10 +151,17 @@ func (p *Path) try(ctx context.Context, k int) ([]trial, error) {
 		t := &p.trials[i]
 		t.xH = append(t.xH[:0], xH...)
 		t.fit.At(&s.coarse.model, xH)
-		fits, gradients = append(fits, &t.fit), append(gradients, t.gradient)
+		fits = append(fits, &t.fit)
+		gradients = append(gradients, t.gradient)
 	}
 	m.LeadingEach(gradients, fits, s.index)
 	return p.trials[:count], ctx.Err()
+}
+
+// trialsThatFit returns how many the batchRoom holds, and at least one.
+func trialsThatFit(rows, columns int) int {
+	const vectorsAFit = 3 // the fitted values, with their slopes and curvatures
+	return max(1, batchRoom/(vectorsAFit*rows+columns))
 }
 
 // choose ranks the columns by their gradients now, or as those are heading over the given
@@ -156,7 +174,8 @@ func (p *Path) choose(ctx context.Context, terms int) ([]float64, error) {
 		if before == 0 || now == 0 {
 			continue // It may have been left out: see linear.Model.Leading.
 		}
-		if ahead := now + (now-before)*float64(terms-1)/2; math.Abs(ahead) > math.Abs(now) {
+		ahead := now + (now-before)*float64(terms-1)/2
+		if math.Abs(ahead) > math.Abs(now) {
 			s.scores[j] = ahead
 		}
 	}
@@ -178,8 +197,10 @@ func (p *Path) check(trials []trial, k int, tolerance float64, visit func([]floa
 		for place, j := range s.index {
 			s.point[j] = t.xH[place]
 		}
-		p.earlier = linalg.Resize(p.earlier, len(p.gradient))
-		p.earlier, p.gradient, t.gradient = p.gradient, t.gradient, p.earlier
+		spare := linalg.Resize(p.earlier, len(p.gradient))
+		p.earlier = p.gradient
+		p.gradient = t.gradient
+		t.gradient = spare
 		a, err := p.certify(k+i, t)
 		if err != nil || !(a.Certificate.Value <= tolerance) {
 			if !p.lacksColumns() {

@@ -21,35 +21,52 @@ type compressed struct {
 
 // compress returns nil unless that pays over the given number of terms, which are like g.
 func compress(l *linear.Level, g framework.Term, count int) *compressed {
-	const (
-		fewestRowsAColumn, mostColumns = 4, 1000
-		// A Gram matrix costs about one pass for this many columns, and a term costs two.
-		columnsAPass = 16
-	)
 	m := l.Linear()
-	rows, n := m.A.Dims()
-	isSparse := m.A.Entries() < fewestRowsAColumn*n*n
-	if !m.IsQuadratic() || m.Intercept || rows < fewestRowsAColumn*n || isSparse || n > mostColumns || n > 2*count*columnsAPass {
+	if !compressionPays(m, count) {
 		return nil
 	}
-	// With pivots, Cholesky's method stops where the rest of the matrix is rounding.
-	gram, norms := m.UnitGram()
-	order := make([]int, n+1)
-	r, rank, _ := lapack64.Pstrf(gram.RawSymmetric(), order, linalg.Ridge/10, make([]float64, 2*(n+1)))
-	data := make([]float64, max(rank, 1)*(n+1))
-	for place, j := range order {
-		for i := range min(rank, place+1) {
-			data[j*rank+i] = r.Data[i*r.Stride+place] * norms[j]
-		}
-	}
-	rank = max(rank, 1)
-	small := linear.Model{A: linalg.NewDense(rank, n, data[:rank*n], linalg.ColMajor), B: data[rank*n:], Loss: linear.Squares{}}
+	small, norms := triangularModel(m)
 	level, err := linear.NewLevel(small, g)
+	if err != nil {
+		return nil
+	}
 	c := &compressed{level: level, norms: norms}
-	if err != nil || math.IsInf(c.reach(make([]float64, n)), 1) {
+	if math.IsInf(c.reach(make([]float64, level.Dim())), 1) {
 		return nil
 	}
 	return c
+}
+
+func compressionPays(m *linear.Model, terms int) bool {
+	const (
+		fewestRowsAColumn, mostColumns = 4, 1000
+		// A Gram matrix costs about one pass for this many columns, and a term costs two.
+		columnsAPass, passesATerm = 16, 2
+	)
+	rows, n := m.A.Dims()
+	isTall := rows >= fewestRowsAColumn*n && m.A.Entries() >= fewestRowsAColumn*n*n
+	isCheap := n <= mostColumns && n <= passesATerm*terms*columnsAPass
+	return m.IsQuadratic() && !m.Intercept && isTall && isCheap
+}
+
+// triangularModel returns least squares on the factor of [A b], and the norms of those columns.
+func triangularModel(m *linear.Model) (small linear.Model, norms []float64) {
+	// With pivots, Cholesky's method stops where the rest of the matrix is rounding.
+	const rounding = linalg.Ridge / 10
+	_, n := m.A.Dims()
+	gram, norms := m.UnitGram()
+	order := make([]int, n+1)
+	work := make([]float64, 2*(n+1))
+	r, rank, _ := lapack64.Pstrf(gram.RawSymmetric(), order, rounding, work)
+	rows := max(rank, 1)
+	data := make([]float64, rows*(n+1)) // by columns, with b last
+	for place, j := range order {
+		for i := range min(rank, place+1) {
+			data[j*rows+i] = r.Data[i*r.Stride+place] * norms[j]
+		}
+	}
+	a := linalg.NewDense(rows, n, data[:rows*n], linalg.ColMajor)
+	return linear.Model{A: a, B: data[rows*n:], Loss: linear.Squares{}}, norms
 }
 
 // doubt returns what rounding in the Gram matrix could add to the relative gap at x.
@@ -73,6 +90,10 @@ func (c *compressed) reach(x []float64) float64 {
 		return math.Inf(1)
 	}
 	p.L2, p.Lower, p.Upper = nil, nil, nil
-	unbounded := 0.0
-	return max(p.Gauge(c.norms[:len(x)], func(int) { unbounded = math.Inf(1) }), unbounded)
+	hasFreeColumn := false
+	gauge := p.Gauge(c.norms[:len(x)], func(int) { hasFreeColumn = true })
+	if hasFreeColumn {
+		return math.Inf(1)
+	}
+	return gauge
 }

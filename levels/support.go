@@ -37,42 +37,19 @@ func (Support) Coarsen(_ context.Context, fine framework.Level, op framework.Tra
 	}
 	_, n := m.A.Dims()
 	s := &supportModel{
-		fine: fine, parent: parent, op: op, coarse: &subset{model: *m, term: fine.Term()},
-		point: make([]float64, n), scores: make([]float64, n),
+		fine:   fine,
+		parent: parent,
+		op:     op,
+		coarse: &subset{model: *m, term: fine.Term()},
+		point:  make([]float64, n),
+		scores: make([]float64, n),
 	}
-	const sparseShare = 10
-	s.growsFast = !m.IsQuadratic() && m.A.Entries() < len(m.B)*n/sparseShare
+	const sparseOneIn = 10 // A matrix is sparse if it stores under one entry in this many.
+	isSparse := m.A.Entries() < len(m.B)*n/sparseOneIn
+	s.growsFast = isSparse && !m.IsQuadratic()
 	s.coarse.model.Complete = nil
 	s.coarse.target, s.coarse.isMiddle = subsetSize(m, parent, depth)
 	return s, nil
-}
-
-// subsetSize returns the usual number of columns under a level, and whether they get a
-// support level in turn. The user wants depth more levels, or leaves that open with 0.
-func subsetSize(m *linear.Model, parent *subset, depth int) (size int, isMiddle bool) {
-	const (
-		// A middle level saves half the passes over A and doubles the coarse solves. That
-		// pays where A is very wide, and far larger than the cache.
-		wideColumns, wideEntries = 1 << 16, 1 << 26
-		// A middle level is this many times the last, and twice as large again for each
-		// further level under it.
-		middleFactor, mostDoublings = 3, 16
-	)
-	rows, n := m.A.Dims()
-	// At about this size, renewing the subset's Gram matrix costs one pass over A. The
-	// support of an l1 penalty cannot outgrow the rows, so far more than those is waste.
-	size = min(int(math.Sqrt(8*float64(n))), 5*rows/2)
-	if parent != nil {
-		n = parent.target
-		size = min(size, n/8)
-	}
-	_, isSharp := m.Loss.(linear.Sharp)
-	isWide := parent == nil && n >= wideColumns && m.A.Entries() >= wideEntries
-	if isSharp || depth == 1 || depth == 0 && !isWide {
-		return size, false
-	}
-	doublings := min(max(depth-2, 0), mostDoublings)
-	return min(n/4, middleFactor*size<<doublings), true
 }
 
 // supportModel is Support under one level.
@@ -127,7 +104,8 @@ func (s *supportModel) Center(ctx context.Context, xH, x []float64) error {
 	if err := s.choose(ctx, &penalty, xH); err != nil {
 		return err
 	}
-	model.Slack = s.slack(&penalty, unused, isSharp && s.band.width > loss.Band())
+	isWidened := isSharp && s.band.width > loss.Band()
+	model.Slack = s.slack(&penalty, unused, isWidened)
 	s.coarse.restrict(&model, s.fine.Term(), s.index, len(s.point))
 	return nil
 }
@@ -135,29 +113,38 @@ func (s *supportModel) Center(ctx context.Context, xH, x []float64) error {
 // follow brings the model's point to x, if that is sparse and can be trusted.
 func (s *supportModel) follow(m *linear.Model, x []float64, isSharp bool) {
 	_, n := m.A.Dims()
-	s.point, s.scores = s.point[:n], s.scores[:n]
+	s.point = s.point[:n]
+	s.scores = s.scores[:n]
+	var isTrusted bool
 	switch {
-	case s.parent != nil:
+	case s.parent != nil: // A middle level's point is sparse already.
+		isTrusted = true
 	case s.index == nil:
-		m.Term.Prox(s.point, s.point, math.SmallestNonzeroFloat32)
-		if !s.isWorthStarting(m, x) {
-			return
-		}
-	case isSharp || linalg.Nonzeros(x) > len(s.index):
-		return
+		project(m.Term, s.point)
+		isTrusted = s.isWorthStarting(m, x)
+	default:
+		isTrusted = !isSharp && linalg.Nonzeros(x) <= len(s.index)
 	}
-	copy(s.point, x)
+	if isTrusted {
+		copy(s.point, x)
+	}
 }
+
+// project moves x into the domain of g. A prox of next to no length does nothing else.
+func project(g framework.Term, x []float64) { g.Prox(x, x, math.SmallestNonzeroFloat32) }
 
 // isWorthStarting reports whether the fine point x is a better first point than the
 // model's own. No l1 solution needs more columns than A has rows.
 func (s *supportModel) isWorthStarting(m *linear.Model, x []float64) bool {
 	used := linalg.Nonzeros(x[:len(s.point)])
-	if used == 0 || used > len(m.B) && len(m.Term.Near(s.point).L2) == 0 {
+	isTooDense := used > len(m.B) && len(m.Term.Near(s.point).L2) == 0
+	if used == 0 || isTooDense {
 		return false
 	}
 	s.fit.At(m, s.point)
-	return s.fine.Eval(nil, x)+s.fine.Term().Value(x) < s.fit.Value+m.Term.Value(s.point)
+	given := s.fine.Eval(nil, x) + s.fine.Term().Value(x)
+	own := s.fit.Value + m.Term.Value(s.point)
+	return given < own
 }
 
 // measureGradient sets s.scores to the gradient at the point, or to its leading entries.
@@ -183,9 +170,11 @@ const unweighted = 1e50
 // and that of the others.
 func (s *supportModel) score(p *terms.Penalty) (used, unused float64) {
 	// Without the pull of a ridge, a column in use has the score 1 at its best.
-	for j := 0; len(p.L2) > 0 && j < len(s.point); j++ {
-		if v := s.point[j]; v != 0 {
-			s.scores[j] += p.At(j).L2 * v
+	if len(p.L2) > 0 {
+		for j, v := range s.point {
+			if v != 0 {
+				s.scores[j] += p.At(j).L2 * v
+			}
 		}
 	}
 	p.Scores(s.scores, s.scores)
@@ -229,7 +218,8 @@ func (s *supportModel) target() int {
 
 // choose asks the operator for columns, and sets xH to the point's entries there.
 func (s *supportModel) choose(ctx context.Context, p *terms.Penalty, xH []float64) error {
-	t, err := framework.BuildTransfer(ctx, s.op, framework.Structure{Size: len(s.scores), Scores: s.scores, Target: s.target()})
+	structure := framework.Structure{Size: len(s.scores), Scores: s.scores, Target: s.target()}
+	t, err := framework.BuildTransfer(ctx, s.op, structure)
 	if err != nil {
 		return err
 	}
@@ -244,7 +234,8 @@ func (s *supportModel) choose(ctx context.Context, p *terms.Penalty, xH []float6
 	s.index = s.index[:0]
 	for j, score := range s.scores {
 		if math.IsInf(score, 1) {
-			xH[len(s.index)], s.index = s.point[j], append(s.index, j)
+			xH[len(s.index)] = s.point[j]
+			s.index = append(s.index, j)
 		}
 	}
 	return nil
@@ -253,7 +244,10 @@ func (s *supportModel) choose(ctx context.Context, p *terms.Penalty, xH []float6
 // slack returns the violation at which the coarse solve may end. While columns are still
 // coming in, or the loss is a stage on the way, a rough answer will do.
 func (s *supportModel) slack(p *terms.Penalty, unused float64, isWidened bool) float64 {
-	const ofWeight, ofViolation = 0.1, 0.02
+	const (
+		ofWeight    = 0.1  // the most slack, as a share of the penalty's weight
+		ofViolation = 0.02 // and as one of the worst violation among the other columns
+	)
 	weight := max(linalg.MaxNorm(p.L1), linalg.MaxNorm(p.GroupWeights))
 	switch {
 	case isWidened:
@@ -270,7 +264,8 @@ func (s *supportModel) Lift(d, x, xH []float64) {
 		s.point[j] = xH[k]
 	}
 	n := copy(d, s.point)
-	if m, err := linear.Of(s.fine); err == nil && m.Complete != nil {
+	m, err := linear.Of(s.fine)
+	if err == nil && m.Complete != nil {
 		z := linalg.Resize(s.fit.Z, len(m.B))
 		s.coarse.model.A.MulVec(z, xH)
 		m.Complete(d[n:], z)

@@ -14,7 +14,7 @@ type continuation struct {
 }
 
 const (
-	narrowBy    = 3
+	narrowBy    = 3   // the factor from one width to the next
 	narrowUnder = 1.5 // the highest score at which a width counts as solved
 	longestStay = 30  // a weak solver must not hold the width for ever
 )
@@ -39,8 +39,11 @@ func (c *continuation) current(m *linear.Model, fit *linear.Fit, x []float64) li
 // Columns without a weight have no score that could be small.
 func (c *continuation) next(loss linear.Sharp, highest float64) linear.Loss {
 	c.stay++
-	if highest < narrowUnder || highest > unweighted && c.stay > 1 || c.stay > longestStay {
-		c.width, c.stay = max(loss.Band(), c.width/narrowBy), 0
+	isSolved := highest < narrowUnder
+	cannotTell := highest > unweighted && c.stay > 1
+	if isSolved || cannotTell || c.stay > longestStay {
+		c.width = max(loss.Band(), c.width/narrowBy)
+		c.stay = 0
 	}
 	return loss.Widen(c.width)
 }

@@ -2,6 +2,7 @@ package levels
 
 import (
 	"math"
+	"slices"
 
 	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/framework/linalg"
@@ -25,11 +26,16 @@ type subset struct {
 // restrict makes s the given columns of whole, which has n of them and the term g.
 func (s *subset) restrict(whole *linear.Model, g framework.Term, index []int, n int) {
 	s.columns = append(s.columns[:0], index...)
-	for k := 0; whole.Columns != nil && k < len(index); k++ {
-		s.columns[k] = whole.Columns[index[k]]
+	if whole.Columns != nil {
+		for k, j := range index {
+			s.columns[k] = whole.Columns[j]
+		}
 	}
-	s.model, s.isFresh = *whole, true
-	s.model.A, s.model.Columns, s.model.Complete = whole.A.SelectColumns(index), s.columns, nil
+	s.model = *whole
+	s.model.A = whole.A.SelectColumns(index)
+	s.model.Columns = s.columns
+	s.model.Complete = nil
+	s.isFresh = true
 	s.restrictTerm(whole.Term, g, index, n)
 }
 
@@ -38,7 +44,7 @@ func (s *subset) restrictTerm(whole terms.Separable, g framework.Term, index []i
 	if p, exact := whole.(terms.Penalty); exact {
 		s.model.Term = p.Select(index, n)
 	} else {
-		s.model.Term = &someOf{whole: whole, index: append([]int(nil), index...), x: make([]float64, n)}
+		s.model.Term = &someOf{whole: whole, index: slices.Clone(index), x: make([]float64, n)}
 	}
 	s.term = s.model.Term
 	if l1, ok := g.(terms.L1); ok {
@@ -68,7 +74,7 @@ func (s *subset) Eval(grad, x []float64) float64 {
 func (s *subset) Search(x, d []float64) (float64, error) {
 	linalg.Axpy(x, 1, d)
 	if math.IsInf(s.term.Value(x), 1) { // by rounding
-		s.term.Prox(x, x, math.SmallestNonzeroFloat32)
+		project(s.term, x)
 	}
 	return 1, nil
 }
@@ -112,9 +118,10 @@ func (g *someOf) spread(some []float64) []float64 {
 func (g *someOf) Value(x []float64) float64 { return g.whole.Value(g.spread(x)) }
 
 func (g *someOf) Prox(dst, v []float64, step float64) {
-	g.whole.Prox(g.x, g.spread(v), step)
+	all := g.spread(v)
+	g.whole.Prox(all, all, step)
 	for k, j := range g.index {
-		dst[k] = g.x[j]
+		dst[k] = all[j]
 	}
 }
 
