@@ -12,6 +12,7 @@ import (
 type bracket struct {
 	low, high float64
 	last      float64 // the length of the last step; 0 before the first
+	proposed  float64 // the length of the last step that Newton's method asked for
 }
 
 // narrow takes in the derivatives at t, and returns the next point to try.
@@ -24,7 +25,11 @@ func (b *bracket) narrow(t, slope, curvature float64) (next float64) {
 	step := -slope / curvature
 	closed := linalg.IsFinite(b.high - b.low)
 	// Far up an exponential, Newton's steps are all of one length.
-	converging := b.last == 0 || math.Abs(step) <= b.last/2
+	earlier := b.last
+	if !closed && b.proposed < earlier {
+		earlier = b.proposed
+	}
+	converging := b.last == 0 || math.Abs(step) <= earlier/2
 	next = t + step
 	switch {
 	case closed && !(converging && b.low <= next && next <= b.high):
@@ -32,7 +37,7 @@ func (b *bracket) narrow(t, slope, curvature float64) (next float64) {
 	case !closed && !(converging && math.Abs(step) <= b.stride(t)):
 		next = t - math.Copysign(b.outward(t, step), slope)
 	}
-	b.last = math.Abs(next - t)
+	b.last, b.proposed = math.Abs(next-t), math.Abs(step)
 	return next
 }
 
