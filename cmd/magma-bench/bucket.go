@@ -37,7 +37,8 @@ func (b *bench) numpyFISTA(ctx context.Context, name string, data dataset.Regres
 	}
 	numbers := b.share(data.A)
 	numbers["lambda"] = bucketLambda
-	if b.scratch.Vector("b", data.B); b.scratch.Err != nil {
+	b.scratch.Vector("b", data.B)
+	if b.scratch.Err != nil {
 		return nil, b.scratch.Err
 	}
 	s := program.Open(b.scratch.Dir, numbers)

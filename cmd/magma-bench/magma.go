@@ -31,7 +31,8 @@ func (b *bench) findMagma() (err error) {
 	}
 	self, _ := os.Executable() // Without it, PATH remains.
 	for _, name := range []string{filepath.Join(filepath.Dir(self), "magma"), "magma"} {
-		if b.magma, err = exec.LookPath(name); err == nil {
+		b.magma, err = exec.LookPath(name)
+		if err == nil {
 			return nil
 		}
 	}

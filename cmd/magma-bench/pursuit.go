@@ -74,7 +74,8 @@ func (b *bench) pursuitRow(ctx context.Context, row printer, label string, data 
 	}
 	numbers := b.share(data.A)
 	numbers["optimum"] = p.Bound
-	if b.scratch.Vector("b", data.B); b.scratch.Err != nil {
+	b.scratch.Vector("b", data.B)
+	if b.scratch.Err != nil {
 		return b.scratch.Err
 	}
 	exact, rough := rival{cell: absent}, rival{cell: absent}

@@ -35,7 +35,8 @@ func (p *probe) extremes(x []float64) (least, most []float64) {
 				linalg.Axpy(w, -c, u)
 			}
 		}
-		if v = unit(w); norm(w) <= slack*length {
+		v = unit(w)
+		if norm(w) <= slack*length {
 			break
 		}
 	}

@@ -51,7 +51,8 @@ func (p *probe) refute(fn function, x, grad, d []float64) (slope float64, wrong 
 		case miss <= 1e-5*math.Abs(claimed)+1e-7*terms:
 			return estimate, false
 		case miss > spread+100*noise && math.Abs(estimate-last) < miss/100 && h > 1e-11*absDot(x, d):
-			if agreeing++; agreeing == 2 && !wrong {
+			agreeing++
+			if agreeing == 2 && !wrong {
 				slope, wrong = estimate, true
 			}
 		default:

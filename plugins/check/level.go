@@ -171,7 +171,8 @@ func (p *probe) search() error {
 		d, returned := p.lend("Search", "d", minus(target, x))
 		moved := slices.Clone(x)
 		_, err := own.Search(moved, d)
-		if returned(); errors.Is(err, errors.ErrUnsupported) {
+		returned()
+		if errors.Is(err, errors.ErrUnsupported) {
 			return none
 		}
 		if err == nil {

@@ -103,7 +103,8 @@ func structure(grid []int, uses framework.Uses) framework.Structure {
 		s.Sketch = correlated(16, s.Size)
 	}
 	for i := 0; uses.Scores && i < s.Size; i++ {
-		if s.Scores = append(s.Scores, 1+math.Sin(float64(i*i))); i%17 == 3 {
+		s.Scores = append(s.Scores, 1+math.Sin(float64(i*i)))
+		if i%17 == 3 {
 			s.Scores[i] = math.Inf(1)
 		}
 	}

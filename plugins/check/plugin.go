@@ -154,7 +154,8 @@ func (r *inspector) onProblems(s *suite, subject host.Part) error {
 				s.report[i].Message = "on " + problem.Name + ": " + f.Message
 			}
 		}
-		if r.ended = s.dead; s.dead {
+		r.ended = s.dead
+		if s.dead {
 			break
 		}
 	}
@@ -177,7 +178,8 @@ func (r *inspector) checks(subject host.Part) (func(*probe), error) {
 	case host.Smoother:
 		var s framework.Smoother
 		bind = func(framework.Level) (pre, post framework.Step, err error) { return nil, nil, nil }
-		if s, err = r.Smoother(r.ctx, subject.Name, values); s != nil {
+		s, err = r.Smoother(r.ctx, subject.Name, values)
+		if s != nil {
 			bind = s.SmoothOn
 		}
 	default:

@@ -127,7 +127,8 @@ func (p *probe) evaluation() error {
 		if i := firstNonFinite(grad); i >= 0 {
 			return fmt.Errorf("grad[%d] is %v where f is finite; f must be smooth, so move any kink or constraint into the term g", i, grad[i])
 		}
-		if p.eval(used, x); firstNonFinite(used) >= 0 {
+		p.eval(used, x)
+		if firstNonFinite(used) >= 0 {
 			return fmt.Errorf("grad[%d] depends on what it held before the call; Eval must set every entry, so clear grad before adding to it", firstNonFinite(used))
 		}
 		p.gradient(p.points[0])

@@ -73,7 +73,8 @@ func withSamples(use func(values map[string]map[string]string) error) error {
 func correlated(rows, cols int) *linalg.Dense {
 	rng, data := rand.New(rand.NewPCG(3, 4)), make([]float64, rows*cols)
 	for k := range data {
-		if data[k] = rng.NormFloat64(); k >= rows {
+		data[k] = rng.NormFloat64()
+		if k >= rows {
 			data[k] = 0.8*data[k-rows] + 0.6*data[k]
 		}
 	}
@@ -91,7 +92,8 @@ func laplacian(grid []int, size int) *linalg.Sparse {
 	for _, n := range grid {
 		stride /= n
 		for i := range size {
-			if add(i, i, 2); i/stride%n > 0 {
+			add(i, i, 2)
+			if i/stride%n > 0 {
 				add(i, i-stride, -1)
 				add(i-stride, i, -1)
 			}

@@ -27,7 +27,8 @@ type binder func(framework.Level) (pre, post framework.Step, err error)
 
 func solving(s framework.CoarseSolver) binder {
 	return func(l framework.Level) (pre, post framework.Step, err error) {
-		if pre, err = s.SolveOn(l); pre == nil && err == nil {
+		pre, err = s.SolveOn(l)
+		if pre == nil && err == nil {
 			pre = func(context.Context, []float64) (int, error) { return 0, errors.New("SolveOn returned no step") }
 		}
 		return pre, nil, err
@@ -67,7 +68,8 @@ func (p *probe) stepsFrom(bind binder, ready func() *probe) {
 		return
 	}
 	p.run("descent", func() error {
-		if p = ready(); p == nil || pre == nil && post == nil {
+		p = ready()
+		if p == nil || pre == nil && post == nil {
 			return skip("there is no step to take")
 		}
 		return p.descent(pre, post)

@@ -51,7 +51,8 @@ func (p *probe) proxAt(inPlace, v []float64, step float64) error {
 	if i := firstNonFinite(u); i >= 0 {
 		return fmt.Errorf("dst[%d] is %v after Prox; it must set every entry of dst, also those that equal v", i, u[i])
 	}
-	if p.level.Term().Prox(inPlace, inPlace, step); !near(inPlace, u) {
+	p.level.Term().Prox(inPlace, inPlace, step)
+	if !near(inPlace, u) {
 		return errors.New("the prox gives another answer when dst is v, as it is in a solve; read what is needed of v before writing to dst")
 	}
 	gu, pull := p.g(u), minus(v, u)
@@ -91,7 +92,8 @@ func (p *probe) smoothing() error {
 	once := make([]float64, len(x))
 	smoothed(once, x)
 	twice := slices.Clone(once)
-	if smoothed(twice, x); !near(twice, along(once, 1, once)) {
+	smoothed(twice, x)
+	if !near(twice, along(once, 1, once)) {
 		return errors.New("the term's Smoothed must add its gradient to grad, which already holds that of f")
 	}
 	return p.differences(smoothed, [][]float64{x}, "Smoothed must add the gradient of the value that it returns")

@@ -114,7 +114,8 @@ func (c *Catalog) describe(ctx context.Context, plugins []*executable) {
 			group := proxy.NewGroup(true)
 			defer group.Close()
 			var p *proxy.Plugin
-			if p, e.err = c.start(ctx, group, e, e.name); e.err == nil {
+			p, e.err = c.start(ctx, group, e, e.name)
+			if e.err == nil {
 				e.err = e.take(p)
 			}
 			e.described = ctx.Err() == nil

@@ -143,7 +143,8 @@ func (g *Gallery) rank(m *Match, visible []float64) {
 	own, part, heaviest := make([]float64, len(m.Coefficients)), make([]float64, len(clean)), 0.0
 	for person, name := range g.People {
 		for j, x := range m.Coefficients {
-			if own[j] = 0; g.Person[j] == person {
+			own[j] = 0
+			if g.Person[j] == person {
 				own[j] = x
 			}
 		}

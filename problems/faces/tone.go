@@ -30,7 +30,8 @@ func raiseImages(images linalg.Matrix, gamma float64) {
 		data, _ := a.Raw()
 		linalg.Parallel(n, linalg.JobFunc(func(j int) {
 			column := data[j*m:][:m]
-			if raise(column, gamma); floats.Max(column) > 0 {
+			raise(column, gamma)
+			if floats.Max(column) > 0 {
 				floats.Scale(1/floats.Norm(column, 2), column)
 			}
 		}))

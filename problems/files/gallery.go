@@ -199,7 +199,8 @@ func (f *folder) inspect(ctx context.Context) error {
 		}
 		info, err := raster.Inspect(in.head, in.size)
 		if err != nil { // The header may lie further on.
-			if *buffer, err = in.start(*buffer, in.size); err == nil {
+			*buffer, err = in.start(*buffer, in.size)
+			if err == nil {
 				info, err = raster.Inspect(*buffer, in.size)
 			}
 		}

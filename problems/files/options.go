@@ -50,13 +50,16 @@ var (
 func (o Options) parse() (*settings, error) {
 	s := &settings{Options: o, table: table.Options{Drop: o.Drop, SkipLines: o.SkipLines, AllowInf: o.AllowInf, Transpose: o.SamplesInColumns}}
 	var ok bool
-	if s.table.Header, ok = headers[strings.ToLower(o.Header)]; !ok {
+	s.table.Header, ok = headers[strings.ToLower(o.Header)]
+	if !ok {
 		return nil, fmt.Errorf("--header must be yes, no or auto, not %q", o.Header)
 	}
-	if s.table.Decimal, ok = decimals[strings.ToLower(o.Decimal)]; !ok {
+	s.table.Decimal, ok = decimals[strings.ToLower(o.Decimal)]
+	if !ok {
 		return nil, fmt.Errorf("--decimal must be point or comma, not %q", o.Decimal)
 	}
-	if s.table.Delimiter, ok = delimiters[strings.ToLower(o.Delimiter)]; !ok {
+	s.table.Delimiter, ok = delimiters[strings.ToLower(o.Delimiter)]
+	if !ok {
 		if len(o.Delimiter) != 1 || strings.ContainsAny(o.Delimiter, "0123456789+-.eEdD\"\r\n") {
 			return nil, fmt.Errorf("--delimiter must be tab, space or one character that is no part of a number, not %q", o.Delimiter)
 		}

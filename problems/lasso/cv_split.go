@@ -91,7 +91,8 @@ func (p crossValidated) readFolds(ctx context.Context, t *table) (s folds.Split,
 			labels = append(labels, label)
 		}
 	}
-	if s = folds.ByLabel(labels); len(s.Names) < 2 {
+	s = folds.ByLabel(labels)
+	if len(s.Names) < 2 {
 		return s, fmt.Errorf("--fold-ids puts every row in fold %s; cross-validation needs two folds or more", s.Names[0])
 	}
 	return s, nil

@@ -54,7 +54,8 @@ func (s study) SetUp(context.Context) (*problems.Instance, error) {
 		if k == len(st.alphas) && st.number == 0 {
 			st.study = st.study.summarised(tolerance)
 		}
-		if st.stage(k); st.err != nil {
+		st.stage(k)
+		if st.err != nil {
 			return nil, nil // It is for finish to report.
 		}
 		if st.solver == nil {

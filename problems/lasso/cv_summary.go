@@ -49,7 +49,8 @@ func (s study) moments(k int, tolerance float64) (mean []float64, spread mat.Mat
 	held := s.split.Rows(k, s.options.Shape.Weights)
 	a, b, weights := s.matrix.SelectRows(held), make([]float64, len(held)), linalg.Filled(len(held), 1)
 	for place, i := range held {
-		if b[place] = s.data.B[i]; s.options.Shape.Weights != nil {
+		b[place] = s.data.B[i]
+		if s.options.Shape.Weights != nil {
 			weights[place] = s.options.Shape.Weights[i]
 		}
 	}

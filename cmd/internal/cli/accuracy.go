@@ -76,7 +76,8 @@ func (e *examiner) run(ctx context.Context) error {
 		}
 		scores = append(scores, score)
 	}
-	if progress.Close(); e.json {
+	progress.Close()
+	if e.json {
 		return errors.Join(err, printJSON(map[string][]holdout.Score{"scores": scores}))
 	}
 	fmt.Fprintf(stdout, "%s\n%s held out, against %s of the others\n\n", display.Plain(description), display.Counted(e.probes, "probe"), display.Count(split.Size()))

@@ -105,7 +105,8 @@ func (c *comparer) admit(ctx context.Context, s *host.Session, entrants []run.En
 		case o.Status == framework.Interrupted || o.Status == framework.PluginFailure:
 			return nil, fmt.Errorf("%s: %w: %s", e.Label, o.Status, o.Cause)
 		case !seen[display.Method(&o.Run)]:
-			if seen[display.Method(&o.Run)] = true; o.Parts.Operator == "" {
+			seen[display.Method(&o.Run)] = true
+			if o.Parts.Operator == "" {
 				e.Label = o.Method
 			}
 			c.contest.Entrants = append(c.contest.Entrants, e)
@@ -144,7 +145,8 @@ func (c *comparer) run(ctx context.Context) error {
 		return err
 	}
 	comparison, err := c.contest.Run(ctx, session)
-	if progress.Close(); err != nil {
+	progress.Close()
+	if err != nil {
 		return err
 	}
 	for _, refusal := range refusals {
@@ -157,12 +159,14 @@ func (c *comparer) deliver(comparison report.Comparison) error {
 	var statuses, errs []error
 	for i := range comparison.Runs {
 		r := &comparison.Runs[i]
-		if c.clock(&r.Seconds); r.Cause != "" {
+		c.clock(&r.Seconds)
+		if r.Cause != "" {
 			warn(r.Label + ": " + shortfall(&r.Run))
 		}
 		statuses = append(statuses, r.Status)
 	}
-	if comparison.Setting = c.setting(comparison); c.json {
+	comparison.Setting = c.setting(comparison)
+	if c.json {
 		errs = append(errs, printJSON(comparison.Comparison))
 	} else {
 		display.Heading(stdout, comparison.Setting)

@@ -103,7 +103,8 @@ func (f *fitter) run(ctx context.Context, study *crossval.Study) error {
 		defer session.Close()
 		o, err = f.job.Solve(ctx, session)
 	}
-	if progress.Close(); err != nil {
+	progress.Close()
+	if err != nil {
 		return err
 	}
 	if o.Unfinished != nil {

@@ -41,7 +41,8 @@ func (v *value) Set(text string) error {
 // checked declares a flag for *p that must be what want says.
 func checked[T comparable](flags *pflag.FlagSet, p *T, name, kind, help, want string, parse func(string) (T, error), ok func(T) bool) {
 	v := &value{kind: kind, set: func(text string) (err error) {
-		if *p, err = parse(text); err != nil || !ok(*p) {
+		*p, err = parse(text)
+		if err != nil || !ok(*p) {
 			return fmt.Errorf("it must be %s", want)
 		}
 		return nil

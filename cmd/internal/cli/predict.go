@@ -78,7 +78,8 @@ func (p *predictor) run(ctx context.Context) error {
 	progress := display.StartProgress("predict")
 	progress.Set("predict", 0, "loading")
 	predictions, err := m.Predict(ctx, p.data, options)
-	if progress.Close(); err != nil {
+	progress.Close()
+	if err != nil {
 		return err
 	}
 	if m.Status != framework.Converged {

@@ -89,7 +89,8 @@ func (r *recognizer) run(ctx context.Context, args []string) error {
 	for i := 0; i < len(probes) && (i == 0 || ctx.Err() == nil); i++ {
 		progress.Count("recognizing", i, len(probes), "probes")
 		p, match := r.recognize(ctx, gallery, probes[i])
-		if results = append(results, p); r.page != "" {
+		results = append(results, p)
+		if r.page != "" {
 			page.Add(p, match)
 		}
 		if p.Status == result.BadInput {
@@ -134,13 +135,15 @@ func (r *recognizer) recognize(ctx context.Context, g *faces.Gallery, path strin
 		Kind: s.Certificate.Kind, Value: result.Number(s.Certificate.Value), Tolerance: result.Number(s.Tolerance), Proof: s.Certificate.IsProof(),
 	}
 	for i, c := range m.Ranking {
-		if p.Residuals[c.Person] = result.Number(c.Residual); i < 5 {
+		p.Residuals[c.Person] = result.Number(c.Residual)
+		if i < 5 {
 			p.Ranking = append(p.Ranking, result.Candidate{Person: c.Person, Residual: result.Number(c.Residual)})
 		}
 	}
 	// With x = 0 everyone ties, and the first of the ranking means nothing.
 	explained := slices.ContainsFunc(m.Coefficients, func(x float64) bool { return x != 0 })
-	if p.Rejected = m.Concentration < r.threshold; explained && !p.Rejected && s.Status != framework.Interrupted {
+	p.Rejected = m.Concentration < r.threshold
+	if explained && !p.Rejected && s.Status != framework.Interrupted {
 		p.Identity = &m.Ranking[0].Person
 	}
 	if s.Status != framework.Converged {

@@ -100,7 +100,8 @@ func (s *solver) run(ctx context.Context) (err error) {
 		defer session.Close()
 		o, err = s.job.Solve(ctx, session)
 	}
-	if progress.Close(); err != nil {
+	progress.Close()
+	if err != nil {
 		return err
 	}
 	return s.deliver(o, trace)

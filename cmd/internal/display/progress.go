@@ -76,7 +76,8 @@ func (p *Progress) filling(bar mpb.BarFiller) mpb.BarFiller {
 	return mpb.BarFillerFunc(func(w io.Writer, s decor.Statistics) error {
 		p.mu.Lock()
 		defer p.mu.Unlock()
-		if s.Total = 1000; p.fraction > 0 {
+		s.Total = 1000
+		if p.fraction > 0 {
 			s.Current = int64(1000 * min(p.fraction, 1))
 		}
 		return bar.Fill(w, s)

@@ -69,7 +69,8 @@ func (s *Split) Measure(ctx context.Context, occlusion int, o faces.Options, nex
 	for _, j := range s.probes {
 		pixels, truth := s.all.Image(j), s.all.People[s.all.Person[j]]
 		hide(pixels, g.Width, float64(occlusion)/100, s.Occluder, rand.New(rand.NewPCG(s.seed, uint64(j)+1)))
-		if next(); floats.Max(pixels) == 0 {
+		next()
+		if floats.Max(pixels) == 0 {
 			continue // Nothing is left to name.
 		}
 		m, err := g.Recognize(ctx, pixels, o)
@@ -77,7 +78,8 @@ func (s *Split) Measure(ctx context.Context, occlusion int, o faces.Options, nex
 			return score, cmp.Or(err, ctx.Err())
 		}
 		score.add(m, truth)
-		if g.Images.MulTransVec(correlations, pixels); g.People[g.Person[floats.MaxIdx(correlations)]] == truth {
+		g.Images.MulTransVec(correlations, pixels)
+		if g.People[g.Person[floats.MaxIdx(correlations)]] == truth {
 			score.Nearest++
 		}
 	}

@@ -51,7 +51,8 @@ func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []f
 	for k < in.Stages {
 		began := time.Now()
 		solved, err := in.Ahead(ctx, k, tolerance)
-		if o.spend(began); len(solved) == 0 {
+		o.spend(began)
+		if len(solved) == 0 {
 			return k, err
 		}
 		each := time.Since(began) / time.Duration(len(solved))

@@ -55,7 +55,8 @@ func (c Contest) Run(ctx context.Context, s *host.Session) (report.Comparison, e
 	total := n * c.Repeats * max(c.RandomStarts, 1)
 	for i := range total {
 		e, j, t := c.Entrants[i%n], c.Job, trial{}
-		if j.Choice = e.Choice; c.RandomStarts > 0 {
+		j.Choice = e.Choice
+		if c.RandomStarts > 0 {
 			t.start = 1 + i/n/c.Repeats
 			j.Start = randomStart(j.Settings.Seed, t.start)
 		}

@@ -124,7 +124,8 @@ func (o *Outcome) add(in *problems.Instance, r *framework.Result, s problems.Sol
 		o.labels = append(o.labels, label)
 	}
 	p.Status, p.Iterations = o.Status, o.Iterations+r.Iterations
-	if o.Point = p; o.Status == "" || r.Status != framework.Converged {
+	o.Point = p
+	if o.Status == "" || r.Status != framework.Converged {
 		o.setStatus(r.Status, r.Cause)
 	}
 	o.Cycles += r.Tried

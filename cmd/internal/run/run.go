@@ -131,7 +131,8 @@ func (j Job) solvePoint(ctx context.Context, in *problems.Instance, k int, metho
 		s.Stage = in.Stage(k)
 	}
 	r, err := framework.Solve(ctx, in.Level, method, settings)
-	if o.spend(began); err != nil {
+	o.spend(began)
+	if err != nil {
 		return nil, err
 	}
 	return j.conclude(in, r, s, o)

@@ -27,7 +27,8 @@ type Callback func(*pb.Reply) *pb.Call
 // grace. That lets a prompt plugin hand back its progress as a part in the host
 // would. After that a call is abandoned, and Settle must precede the next.
 func (p *Process) Call(ctx context.Context, grace time.Duration, c *pb.Call, callback Callback) (*pb.Reply, error) {
-	if c.Cancelled = ctx.Err() != nil; c.Cancelled && p.patience(grace) <= 0 {
+	c.Cancelled = ctx.Err() != nil
+	if c.Cancelled && p.patience(grace) <= 0 {
 		return nil, ctx.Err()
 	}
 	if p.logger.IsTrace() {
@@ -150,7 +151,8 @@ func (p *Process) receive(ctx context.Context, grace time.Duration) (*pb.Reply, 
 		case <-giveUp:
 			return nil, fmt.Errorf("%w: plugin %s had not answered", ctx.Err(), p.Name)
 		case <-check.C:
-			if stops++; p.child == nil || !stopped(p.PID()) {
+			stops++
+			if p.child == nil || !stopped(p.PID()) {
 				stops = 0
 			} else if stops == stoppedChecks {
 				return nil, p.Break("was stopped by a signal")
@@ -164,7 +166,8 @@ func (p *Process) read(ctx context.Context) {
 	defer p.ended.Store(true)
 	for {
 		var r *pb.Reply
-		if r, p.broken = p.stream.Recv(); p.broken != nil {
+		r, p.broken = p.stream.Recv()
+		if p.broken != nil {
 			return
 		}
 		select {

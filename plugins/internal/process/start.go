@@ -215,7 +215,8 @@ func (p *Process) greet(ctx context.Context, conn *grpc.ClientConn, spec Spec, h
 	if err != nil {
 		return err
 	}
-	if p.Manifest = r.Manifest; r.Manifest.GetVersion() != wire.Version {
+	p.Manifest = r.Manifest
+	if r.Manifest.GetVersion() != wire.Version {
 		return p.otherVersion(fmt.Sprint(r.Manifest.GetVersion()))
 	}
 	if hello.Memory != 0 && p.Manifest.Memory {

@@ -37,7 +37,8 @@ func (o *objects) newEpoch(epoch uint64) {
 func with[T any](o *objects, handle uint64, f func(T) error) error {
 	object, ok := o.passing[handle]
 	if !ok {
-		if object, ok = o.lasting[handle]; !ok {
+		object, ok = o.lasting[handle]
+		if !ok {
 			return fmt.Errorf("%w: the host used an object of a run that is over", framework.PluginFailure)
 		}
 	}

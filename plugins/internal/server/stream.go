@@ -130,7 +130,8 @@ func (s *stream) receive() (*pb.Call, error) {
 func (s *stream) interrupt(id uint64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.cancelled = id; id >= s.current {
+	s.cancelled = id
+	if id >= s.current {
 		s.cancel()
 	}
 }
@@ -139,7 +140,8 @@ func (s *stream) interrupt(id uint64) {
 func (s *stream) begin(call *pb.Call) context.Context {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.current = call.Id; call.Cancelled || call.Id == s.cancelled {
+	s.current = call.Id
+	if call.Cancelled || call.Id == s.cancelled {
 		s.cancel()
 	} else if s.ctx.Err() != nil {
 		s.ctx, s.cancel = context.WithCancel(s.grpc.Context())

@@ -52,7 +52,8 @@ func Place[T number](c Codec, s []T, fill bool) *pb.Array {
 	default:
 		room = c.Heap.Alloc(len(b))
 	}
-	if a.Offset = c.Memory.Offset(room); fill && room == nil {
+	a.Offset = c.Memory.Offset(room)
+	if fill && room == nil {
 		a.Data = b
 	}
 	return a

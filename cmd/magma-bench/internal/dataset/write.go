@@ -27,7 +27,8 @@ func (f *Folder) Path(name string) string { return filepath.Join(f.Dir, name) }
 func (f *Folder) create(name string, fill func(w *bufio.Writer)) string {
 	if f.Err == nil {
 		var file *os.File
-		if file, f.Err = os.Create(f.Path(name)); f.Err == nil {
+		file, f.Err = os.Create(f.Path(name))
+		if f.Err == nil {
 			w := bufio.NewWriterSize(file, 1<<16)
 			fill(w)
 			f.Err = errors.Join(w.Flush(), file.Close())

@@ -99,7 +99,8 @@ func (c Contest) tune(ctx context.Context, s Solver, variant string, limit float
 		if o.Met {
 			return c.polish(ctx, s, o, tooLoose, limit)
 		}
-		if idle++; o.Certificate < 0.9*reached {
+		idle++
+		if o.Certificate < 0.9*reached {
 			idle = 0
 		}
 		reached = min(reached, o.Certificate)

@@ -77,7 +77,8 @@ func (f Finder) Find(ctx context.Context, p Peer) (*Program, error) {
 		}
 		for _, env := range environments(p) {
 			program := &Program{Command: []string{name, script}, Env: env}
-			if why = program.identify(ctx); why == nil {
+			why = program.identify(ctx)
+			if why == nil {
 				return program, nil
 			}
 		}

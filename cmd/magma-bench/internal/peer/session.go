@@ -91,7 +91,8 @@ func (s *Session) Solve(ctx context.Context, variant string, tolerance, limit fl
 	if err != nil {
 		return a, s.fail(ctx, err)
 	}
-	if a.Capped = status == "capped"; a.Capped {
+	a.Capped = status == "capped"
+	if a.Capped {
 		s.Close()
 	}
 	data, err := os.ReadFile(filepath.Join(s.dir, "answer"))

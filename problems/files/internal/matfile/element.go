@@ -71,7 +71,8 @@ func (e *element) numbers() (*element, array.Type, error) {
 		return nil, array.Type{}, err
 	}
 	t, ok := numberTypes[part.kind]
-	if t.BigEndian = e.order == binary.BigEndian; !ok {
+	t.BigEndian = e.order == binary.BigEndian
+	if !ok {
 		return nil, t, errDamaged
 	}
 	return part, t, nil

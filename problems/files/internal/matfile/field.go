@@ -59,7 +59,8 @@ func walk(e *element, name string, depth int, visit func(field) error) error {
 		}
 	}
 	own, err := e.text()
-	if name = cmp.Or(name, string(own)); err != nil || name == "" {
+	name = cmp.Or(name, string(own))
+	if err != nil || name == "" {
 		return err // What has no name is MATLAB's own store for objects.
 	}
 	f := field{Member: array.Member{Name: name, Sparse: class == classSparse}, logical: flags[0]&flagLogical != 0, body: e}

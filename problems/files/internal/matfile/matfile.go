@@ -66,7 +66,8 @@ func Members(file io.ReaderAt, size int64) ([]array.Member, error) {
 			return nil, err
 		}
 		v := variable{file, order, order.Uint32(tag[:]), at + 8, int64(order.Uint32(tag[4:]))}
-		if at = v.offset + v.size; at > size {
+		at = v.offset + v.size
+		if at > size {
 			return nil, errClaim(v.size, size-v.offset)
 		}
 		first := len(members)
@@ -74,7 +75,8 @@ func Members(file io.ReaderAt, size int64) ([]array.Member, error) {
 			if index := len(members) - first; f.Unusable == nil {
 				f.Load = func() (linalg.Matrix, error) { return v.load(index) }
 			}
-			if members = append(members, f.Member); len(members) > maxMembers {
+			members = append(members, f.Member)
+			if len(members) > maxMembers {
 				return fmt.Errorf("the file is over the limit of %d arrays", maxMembers)
 			}
 			return nil
@@ -118,7 +120,8 @@ func (v variable) walk(visit func(field) error) (io.Reader, error) {
 // load reads the array that walk visits at the given turn.
 func (v variable) load(index int) (m linalg.Matrix, err error) {
 	rest, err := v.walk(func(f field) (err error) {
-		if index--; index == -1 {
+		index--
+		if index == -1 {
 			m, err = f.read()
 		}
 		return err

@@ -126,7 +126,8 @@ func integers(b []byte, dst ...*int) (rest []byte, ok bool) {
 	for _, v := range dst {
 		var n int
 		b = text.TrimLeft(b)
-		if *v, n = text.ScanIndex(b); n == 0 || n < len(b) && b[n] != ' ' && b[n] != '\t' {
+		*v, n = text.ScanIndex(b)
+		if n == 0 || n < len(b) && b[n] != ' ' && b[n] != '\t' {
 			return nil, false
 		}
 		b = b[n:]
@@ -149,7 +150,8 @@ func (r *reader) readSize(line []byte) (err error) {
 		return fmt.Errorf("a %d x %d matrix cannot be symmetric", r.rows, r.cols)
 	}
 	if !r.coordinate {
-		if r.entries = r.rows * r.cols; r.mirror != 0 {
+		r.entries = r.rows * r.cols
+		if r.mirror != 0 {
 			r.entries = r.rows * (r.rows + int(r.mirror)) / 2
 		}
 	}
@@ -175,10 +177,12 @@ func (r *reader) parse(e *entry, line text.Line) (err error) {
 		form = "ROW COLUMN VALUE"
 		rest, ok = integers(rest, &e.i, &e.j)
 	}
-	if e.v = 1; r.pattern {
+	e.v = 1
+	if r.pattern {
 		form = "ROW COLUMN"
 	} else if ok = ok && len(rest) > 0; ok {
-		if e.v, rest, err = text.Next(rest, r.allowInf); err != nil && r.coordinate {
+		e.v, rest, err = text.Next(rest, r.allowInf)
+		if err != nil && r.coordinate {
 			return line.Errorf("row %d, column %d: %w", e.i, e.j, err)
 		} else if err != nil {
 			return line.Errorf("%w", err)
@@ -217,7 +221,8 @@ func (r *reader) place(v float64) {
 	if r.mirror != 0 {
 		r.dense[i*r.rows+j] = r.mirror * v
 	}
-	if r.next.i++; r.next.i == r.rows {
+	r.next.i++
+	if r.next.i == r.rows {
 		r.startColumn(j + 1)
 	}
 }

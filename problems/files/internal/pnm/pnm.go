@@ -70,7 +70,8 @@ func ReadHeader(data []byte) (h Header, err error) {
 			return h, err
 		}
 	}
-	if h.offset = skipComment(data, h.offset) + 1; h.offset > len(data) {
+	h.offset = skipComment(data, h.offset) + 1
+	if h.offset > len(data) {
 		return h, array.ErrShort
 	}
 	if h.White < 1 || h.White > 65535 {

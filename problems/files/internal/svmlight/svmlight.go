@@ -123,7 +123,8 @@ func (r *reader) count(lines []text.Line) error {
 func (r *reader) parse(lines []text.Line) error {
 	lines = samples(lines)
 	first := r.done
-	if r.done += len(lines); r.done > len(r.labels) {
+	r.done += len(lines)
+	if r.done > len(r.labels) {
 		return text.ErrChanged
 	}
 	return text.Each(len(lines), func(i int) error {

@@ -26,7 +26,8 @@ func (f *decimalFinder) see(line text.Line, p *parser) {
 		return
 	}
 	for j, c := range p.split(line.Text) {
-		if j -= p.margin; j < 0 || j >= p.width || p.slots[j] == skipped || !bytes.ContainsAny(c.text, ".,") {
+		j -= p.margin
+		if j < 0 || j >= p.width || p.slots[j] == skipped || !bytes.ContainsAny(c.text, ".,") {
 			continue
 		}
 		_, point := c.number('.')

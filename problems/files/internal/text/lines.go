@@ -50,7 +50,8 @@ func (s *Source) batches(ctx context.Context, split *splitter, visit func([]Line
 			return err
 		}
 		n, err := io.ReadFull(r, buffer[held:])
-		if last = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF); err != nil && !last {
+		last = errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+		if err != nil && !last {
 			return err
 		}
 		rest, err := split.lines(buffer[:held+n], last)

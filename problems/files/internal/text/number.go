@@ -172,7 +172,8 @@ func Value(b []byte, allowInf bool) (float64, error) {
 func Next(b []byte, allowInf bool) (v float64, rest []byte, err error) {
 	v, n := Scan(b, '.')
 	if n == 0 || n < len(b) && b[n] != ' ' && b[n] != '\t' {
-		if n = bytes.IndexAny(b, " \t"); n < 0 {
+		n = bytes.IndexAny(b, " \t")
+		if n < 0 {
 			n = len(b)
 		}
 		v, err = Value(b[:n], allowInf)
