@@ -9,7 +9,8 @@ const (
 
 	// Ln2High and Ln2Low sum to ln(2). The first has so few bits that its product with n is exact.
 	Ln2High = 0x1.62e42feep-1
-	Ln2Low  = 0x1.a39ef35793c76p-33
+	// Ln2Low is the rest of log 2.
+	Ln2Low = 0x1.a39ef35793c76p-33
 
 	// Rounder is added to round to an integer n. It leaves n + 1023 in the low bits.
 	// A shift by FractionBits then gives 2^n.
