@@ -31,6 +31,7 @@ type Fit struct {
 	t float64
 
 	updateRows, lineRows func(s *stretch)
+	boundTo              *Fit
 }
 
 // At moves the fit to the point x.
@@ -71,10 +72,12 @@ const (
 	roundoff = 4 * epsilon
 )
 
-// bind makes the passes' functions once, since each allocates.
+// bind makes the passes' functions once, since each allocates. Those of a Fit that has
+// been moved, as in a slice that grew, would work on the original.
 func (f *Fit) bind(m *Model) {
 	f.model = m
-	if f.updateRows == nil {
+	if f.boundTo != f {
+		f.boundTo = f
 		f.updateRows, f.lineRows = f.update, f.line
 	}
 }
@@ -141,6 +144,21 @@ func (f *Fit) findIntercept(m *Model) {
 	}
 	f.Intercept = c
 	floats.AddConst(c, f.Z)
+}
+
+// interceptGain estimates how much a better intercept would lower f. A duality gap rests on
+// slopes that sum to 0, so it adds this, which is 0 unless the intercept was not found.
+func (f *Fit) interceptGain() float64 {
+	const balanced = 1e-9 // a sum of slopes, over that of their sizes, that counts as 0
+	slope := floats.Sum(f.Slope)
+	if math.Abs(slope) <= balanced*floats.Norm(f.Slope, 1) {
+		return 0
+	}
+	curvature := float64(len(f.Slope))
+	if f.Curvature != nil {
+		curvature = floats.Sum(f.Curvature)
+	}
+	return slope * slope / curvature
 }
 
 // ColumnMeans returns the means of the columns, weighted by the curvatures of the rows,

@@ -71,6 +71,9 @@ func (l *Level) certify(x, u []float64) (framework.Assessment, error) {
 	if l.isRoundingBound(&p, x, gap, f) {
 		gap = min(gap, l.polishedGap(&p, x, u))
 	}
+	if l.model.Intercept {
+		gap += l.fit.interceptGain()
+	}
 	a := framework.Assessment{Objective: f}
 	a.Certificate = framework.Certificate{Kind: "relative-duality-gap", Value: gap / cmp.Or(size, 1)}
 	if !linalg.IsFinite(f) {
