@@ -34,7 +34,7 @@ func asUser(t *testing.T, script string) []byte {
 	cmd.Dir, cmd.Stderr = t.TempDir(), &trace
 	checkout, _ := filepath.Abs("../..")
 	// HOME stays, since Go finds its caches by it.
-	cmd.Env = append(os.Environ(), "MAGMA="+checkout, "MAGMA_PLUGIN_PATH=", "MAGMA_PLUGIN_PINS=", "MAGMA_PLUGIN_ATTACH=", "GORACE=atexit_sleep_ms=0", "GOPROXY=off", "GOFLAGS=", "GOWORK=off")
+	cmd.Env = append(os.Environ(), "MAGMA="+checkout, "MAGMA_PLUGIN_PATH=", "MAGMA_PLUGIN_PINS=", "MAGMA_PLUGIN_ATTACH=", "GORACE=atexit_sleep_ms=0", "GOPROXY=off", "GOFLAGS=-ldflags=-w", "GOWORK=off")
 	out, err := cmd.Output()
 	if err != nil {
 		t.Fatalf("%v\n%s\n%s", err, out, &trace)
