@@ -125,13 +125,7 @@ func (in *Inspection) Load(ctx context.Context, problem string, values map[strin
 
 // Operator returns any operator of the catalog, the plugin's own first.
 func (in *Inspection) Operator(ctx context.Context, name string, values map[string]string) (framework.TransferOperator, error) {
-	return inspect(ctx, in, Operator, name, values, func(ctx context.Context, p Part, values map[string]string) (framework.TransferOperator, error) {
-		where, err := in.operator(ctx, p)
-		if err != nil {
-			return nil, err
-		}
-		return configure[framework.TransferOperator](ctx, in.Session, where, p, values)
-	})
+	return inspect(ctx, in, Operator, name, values, in.transferOperator)
 }
 
 // CoarseModel returns the plugin's model of that name, or the stock one.

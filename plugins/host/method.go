@@ -64,10 +64,15 @@ func (s *Session) cycle(ctx context.Context, choice Choice, parts []Part) (c fra
 	if err != nil {
 		return c, err
 	}
-	where, err := s.operator(ctx, operator)
-	if err != nil {
-		return c, err
-	}
-	c.Operator, err = configure[framework.TransferOperator](ctx, s, where, operator, operator.values(choice.Set))
+	c.Operator, err = s.transferOperator(ctx, operator, operator.values(choice.Set))
 	return c, err
+}
+
+// transferOperator returns an operator from its own process.
+func (s *Session) transferOperator(ctx context.Context, p Part, values map[string]string) (framework.TransferOperator, error) {
+	where, err := s.operator(ctx, p)
+	if err != nil {
+		return nil, err
+	}
+	return configure[framework.TransferOperator](ctx, s, where, p, values)
 }

@@ -49,7 +49,7 @@ func place[T any](ctx context.Context, s *Session, p Part, values map[string]str
 	if s.home == nil {
 		return configure[T](ctx, s, nil, p, values)
 	}
-	t := &traveller[T]{session: s, part: p, values: values, ctx: context.WithoutCancel(ctx), copies: map[*proxy.Plugin]T{}}
+	t := &traveller[T]{session: s, part: p, values: values, copies: map[*proxy.Plugin]T{}}
 	// Bad values are refused now, and the usual copy costs the solve nothing.
 	_, err = t.in(ctx, s.beside(p))
 	return wrap(t), err
@@ -60,13 +60,13 @@ type traveller[T any] struct {
 	session *Session
 	part    Part
 	values  map[string]string
-	ctx     context.Context
 	copies  map[*proxy.Plugin]T // the host's is under nil
 }
 
 // at returns the copy to use on l, and reports whether that is the host's.
 func (t *traveller[T]) at(l framework.Level) (value T, inHost bool, err error) {
-	ctx, where := t.ctx, proxy.HomeOf(l)
+	ctx := context.Background() // The host's own copy is made without a call.
+	where := proxy.HomeOf(l)
 	if own := remote.Of(l); own != nil {
 		ctx = own.Context
 		if !runs(where, t.part) {

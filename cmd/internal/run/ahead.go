@@ -14,6 +14,8 @@ import (
 // The defaults of framework.Settings.
 const defaultTolerance, defaultIterations = 1e-6, 1_000_000
 
+func (j Job) tolerance() float64 { return cmp.Or(j.Settings.Tolerance, defaultTolerance) }
+
 // leavesTheWayOpen reports whether the user has asked only for the answers, and not for
 // a certain method, part, stop or trace.
 func (j Job) leavesTheWayOpen() bool {
@@ -40,7 +42,7 @@ func (j Job) wayFlags() (names []string) {
 // solveAhead lets the problem solve the stages from k on by itself, for as long as it can
 // prove its answers. It returns the next stage, and moves x to the last answer.
 func (j Job) solveAhead(ctx context.Context, in *problems.Instance, k int, x []float64, o *Outcome) (next int, err error) {
-	tolerance := cmp.Or(j.Settings.Tolerance, defaultTolerance)
+	tolerance := j.tolerance()
 	var last *problems.Solved
 	defer func() {
 		if last != nil {

@@ -27,7 +27,7 @@ func (j Job) solveAlone(starting, ctx context.Context, in *problems.Instance, o 
 		return fmt.Errorf("with a constraint such as --residual, %s is solved in a way of its own, and cannot take %s", j.Problem, strings.Join(refused, " or "))
 	}
 	began := time.Now()
-	r := &framework.Result{X: make([]float64, in.Level.Dim()), SecondTest: math.NaN(), Tolerance: cmp.Or(j.Settings.Tolerance, defaultTolerance)}
+	r := &framework.Result{X: make([]float64, in.Level.Dim()), SecondTest: math.NaN(), Tolerance: j.tolerance()}
 	last, err := j.cycleAlone(starting, ctx, in, r, j.recorder(1, 1, o.spent))
 	o.spend(began)
 	status, ends := framework.StatusOf(err)

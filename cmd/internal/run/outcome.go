@@ -99,14 +99,20 @@ func certificateOf(r *framework.Result) result.Certificate {
 	return c
 }
 
+// detailsOf returns details by name. Of two with one name, the later counts.
+func detailsOf(list []problems.Detail) map[string]result.Detail {
+	details := map[string]result.Detail{}
+	for _, d := range list {
+		details[d.Name] = result.Detail{Value: result.Number(d.Value), Text: d.Text}
+	}
+	return details
+}
+
 // add takes in one solved point, with the details of its stage and its answer.
 func (o *Outcome) add(in *problems.Instance, r *framework.Result, s problems.Solved) {
 	p := result.Point{
-		Status: r.Status, Objective: result.Number(r.Objective), Iterations: r.Iterations, Details: map[string]result.Detail{},
-		Certificate: certificateOf(r),
-	}
-	for _, d := range slices.Concat(in.Details, s.Stage, s.Final) {
-		p.Details[d.Name] = result.Detail{Value: result.Number(d.Value), Text: d.Text}
+		Status: r.Status, Objective: result.Number(r.Objective), Iterations: r.Iterations,
+		Details: detailsOf(slices.Concat(in.Details, s.Stage, s.Final)), Certificate: certificateOf(r),
 	}
 	switch {
 	case in.Stages > 0:

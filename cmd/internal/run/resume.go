@@ -1,7 +1,6 @@
 package run
 
 import (
-	"cmp"
 	"context"
 	"maps"
 	"math"
@@ -46,14 +45,6 @@ func (j Job) keepAnswer(k int, r *framework.Result, s problems.Solved) {
 	j.Checkpoint.Keep(k, p)
 }
 
-func detailsOf(list []problems.Detail) map[string]result.Detail {
-	details := map[string]result.Detail{}
-	for _, d := range list {
-		details[d.Name] = result.Detail{Value: result.Number(d.Value), Text: d.Text}
-	}
-	return details
-}
-
 // resumePoint is solvePoint from the point that the checkpoint has. One that is finished is
 // taken as it is, but for the last, whose solve then ends at its first assessment.
 func (j Job) resumePoint(ctx context.Context, in *problems.Instance, k int, method framework.Method, settings framework.Settings, o *Outcome) ([]float64, error) {
@@ -70,7 +61,7 @@ func (j Job) resumePoint(ctx context.Context, in *problems.Instance, k int, meth
 		return j.solvePoint(ctx, in, k, method, settings, o)
 	}
 	c := p.Converged.Certificate
-	r := &framework.Result{Status: framework.Converged, X: settings.Start, SecondTest: math.NaN(), Tolerance: cmp.Or(j.Settings.Tolerance, defaultTolerance)}
+	r := &framework.Result{Status: framework.Converged, X: settings.Start, SecondTest: math.NaN(), Tolerance: j.tolerance()}
 	r.Objective, r.Certificate = float64(p.Converged.Objective), framework.Certificate{Kind: c.Kind, Value: float64(c.Value)}
 	if c.SecondTest != nil {
 		r.SecondTest = float64(*c.SecondTest)
@@ -83,7 +74,7 @@ func (j Job) isFinished(p *checkpoint.Point) bool {
 	if p.Converged == nil || j.Settings.StopOnMapping {
 		return false
 	}
-	c, tolerance := p.Converged.Certificate, result.Number(cmp.Or(j.Settings.Tolerance, defaultTolerance))
+	c, tolerance := p.Converged.Certificate, result.Number(j.tolerance())
 	return c.Value <= tolerance && (c.SecondTest == nil || *c.SecondTest <= tolerance)
 }
 

@@ -33,10 +33,7 @@ func (b binder) Coarsen(ctx context.Context, fine framework.Level, op framework.
 		loan.Evaluations = 0 // Those of set-up are not the cost of a cycle.
 	}
 	c.face, err = c.under.face()
-	if _, ends := framework.StatusOf(err); err != nil && !ends {
-		err = b.plugin.Fail("gave a bad level in %v: %v", pb.Op_MODEL, err)
-	}
-	return c, err
+	return c, remote.Blame(b.plugin, badLevel, pb.Op_MODEL, err)
 }
 
 // coarse is a framework.Coarse in a plugin.

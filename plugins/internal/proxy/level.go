@@ -54,12 +54,11 @@ func (l *level) change(op pb.Op, m *pb.Level) error {
 	if err != nil || l.made == nil {
 		return err
 	}
-	err = l.made.remake()
-	if _, ends := framework.StatusOf(err); err != nil && !ends {
-		return l.Peer.Fail("gave a bad level in %v: %v", op, err)
-	}
-	return err
+	return remote.Blame(l.Peer, badLevel, op, l.made.remake())
 }
+
+// badLevel is the fault of a plugin whose declared data are no level, once a solve has begun.
+const badLevel = "gave a bad level"
 
 // source is the plugin's side of a declared level.
 type source struct{ data *remote.Level }

@@ -111,9 +111,7 @@ func (l *Level) fetch(has bool, c *pb.Call, decode func(*wire.Decoder, *pb.Reply
 	if errors.Is(err, errors.ErrUnsupported) {
 		return false
 	}
-	if _, ends := framework.StatusOf(err); err != nil && !ends {
-		err = l.Peer.Fail("failed in %v: %v", c.Op, err)
-	}
+	err = Blame(l.Peer, "failed", c.Op, err)
 	if err == nil {
 		err = Decode(l.Peer, c.Op, func(d *wire.Decoder) { decode(d, r) })
 	}

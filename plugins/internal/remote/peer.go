@@ -3,6 +3,7 @@ package remote
 import (
 	"context"
 
+	"github.com/magma-opt/magma/framework"
 	"github.com/magma-opt/magma/plugins/internal/pb"
 	"github.com/magma-opt/magma/plugins/internal/shm"
 	"github.com/magma-opt/magma/plugins/internal/wire"
@@ -89,4 +90,13 @@ func Decode(p Peer, op pb.Op, f func(*wire.Decoder)) error {
 		return p.Fail("gave a bad answer to %v: %v", op, d.Err)
 	}
 	return nil
+}
+
+// Blame makes err the peer's failure, after the words for what it did. An error that
+// stands for a status has its cause already, and is returned as it is, like nil.
+func Blame(p Peer, did string, op pb.Op, err error) error {
+	if _, ends := framework.StatusOf(err); err == nil || ends {
+		return err
+	}
+	return p.Fail("%s in %v: %v", did, op, err)
 }

@@ -44,9 +44,6 @@ func (r *Run) Must(o Object, c *pb.Call, vectors ...Vector) *pb.Reply {
 	if err == nil {
 		return reply
 	}
-	if _, ok := framework.StatusOf(err); !ok {
-		err = o.Peer.Fail("failed in %v: %v", c.Op, err)
-	}
-	r.Fail(err)
+	r.Fail(Blame(o.Peer, "failed", c.Op, err))
 	return nil
 }
